@@ -9,7 +9,7 @@ TIDY_RUNS := $(addprefix tidy/,$(filter %.c,$(FILES)))
 lint: check-format check-folders check-scripts cppcheck $(TIDY_RUNS)
 
 format:
-	clang-format -i $(FILES)
+	@clang-format -i $(FILES)
 
 check-format:
 	@clang-format --dry-run -Werror $(FILES)

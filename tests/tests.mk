@@ -8,12 +8,12 @@ PYTEST_FLAGS ?= -n 6
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/test_*.c))
 TEST_SUPPORT := $(BUILD)/libsupport.a
 
-.PHONY: test unit e2e asan tsan
+.PHONY: test unit check-calls e2e asan tsan
 
 test:
 	@packaging/dependencies install build demo test
-	@+$(REMAKE) unit
-	@+$(REMAKE) e2e
+	@+$(REMAKE) unit check-calls
+	@+$(REMAKE) e2e search
 
 $(TEST_SUPPORT): $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard tests/unit/support/*.c))
 	@mkdir -p $(@D)
@@ -30,6 +30,12 @@ $(BUILD)/tests/test_rack_%: WRAPPERS = $(BUILD)/obj/tests/unit/support/virtual.o
 
 unit: $(UNIT_TESTS)
 	@set -e; for test in $^; do echo "== $$test"; $(RUNNER) $$test; done
+
+# tsort fails on a circle among the pairs of a file and one whose function it calls.
+check-calls: $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard src/line/*.c src/rack/*.c src/store/*.c))
+	@nm -A -P $^ | awk '$$3 == "T" { home[$$2] = $$1 } $$3 == "U" { uses[$$1, $$2] } END { \
+		for (use in uses) { split(use, pair, SUBSEP); \
+		if (pair[2] in home) print pair[1], home[pair[2]] } }' | tsort >/dev/null
 
 e2e: all
 	@MPSU_BUILD='$(abspath $(BUILD))' $(PYTHON) -m pytest -q -p no:cacheprovider $(PYTEST_FLAGS) tests/e2e

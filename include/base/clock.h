@@ -15,6 +15,8 @@ typedef int64_t usec_t;
 usec_t clock_now(void);
 /* Since 1970. May step either way. */
 usec_t clock_utc(void);
+/* Since the host booted, counting any time that it was suspended. */
+usec_t clock_uptime(void);
 void clock_sleep_until(usec_t time);
 struct timespec clock_timespec(usec_t time);
 struct timeval clock_timeval(usec_t time);

@@ -35,6 +35,8 @@ enum config_bad_data { CONFIG_BAD_DATA_EXCEPTION, CONFIG_BAD_DATA_HOLD };
 enum config_write_reply { CONFIG_REPLY_CONFIRMED, CONFIG_REPLY_QUEUED };
 enum config_framing { CONFIG_FRAMING_MBAP, CONFIG_FRAMING_RTU };
 enum config_outputs { CONFIG_OUTPUTS_KEEP, CONFIG_OUTPUTS_RESTORE, CONFIG_OUTPUTS_SAFE };
+enum config_patience { CONFIG_PATIENCE_LEARN, CONFIG_PATIENCE_FULL };
+enum config_feed { CONFIG_FEED_ANY, CONFIG_FEED_PRIORITY };
 enum config_table { TABLE_COILS, TABLE_DISCRETE_INPUTS, TABLE_INPUT, TABLE_HOLDING, TABLE_COUNT };
 enum config_tag_type { TAG_BIT, TAG_INT16, TAG_UINT16, TAG_INT32, TAG_UINT32, TAG_FLOAT32 };
 enum config_tag_mode { TAG_VALUE, TAG_RATE, TAG_TOTAL };
@@ -120,8 +122,15 @@ struct config_rack {
     uint32_t timeout_ms;     /* 3000 */
     uint32_t silence_ms;     /* 50: this long without a byte, and the line is silent */
     uint32_t table_check_ms; /* 60000; 0 is off */
+    uint32_t outage_ms;      /* 1000 */
+    enum config_patience patience;
     uint32_t watchdog_ms;
+    enum config_feed watchdog_feed;
+    bool watchdog_latch;
+    bool states_on_reconnect; /* the key is in the file */
+    bool may_be_written;      /* by some Modbus master */
     enum config_outputs on_reconnect;
+    enum config_outputs on_start;
     enum config_outputs on_stop; /* never RESTORE */
     struct config_module *modules;
     size_t module_count;
@@ -169,6 +178,12 @@ struct config_module config_module_for(const struct config_rack *rack, struct mp
 /* Calls back with each difference that only a restart can apply, such as "[rack boiler] port". */
 void config_restart_changes(const struct config *running, const struct config *wanted,
                             void (*report)(void *context, const char *change), void *context);
+
+/* Calls back with each thing that is legal, but probably not what a plant wants. */
+void config_warnings(const struct config *config, void (*warn)(void *context, const char *text),
+                     void *context);
+/* One of those, which `status` repeats. NULL if it does not apply. */
+const char *config_policy_warning(const struct config_rack *rack);
 
 /* Addresses that a value of the type occupies. */
 static inline unsigned config_tag_width(enum config_tag_type type)

@@ -45,7 +45,8 @@ struct map_range {
 struct map_caller {
     struct rack_origin origin;
     struct rack_ticket ticket;
-    bool must_confirm; /* wait for the rack even with write_reply = queued */
+    bool must_confirm;   /* wait for the rack even with write_reply = queued */
+    bool only_announces; /* a write is not carried out, but the rack is told that it has arrived */
     /* The rest is the map's own. Set read_stage to 0 at the start of each request. */
     uint8_t read_stage;
     uint64_t demanded_slots;

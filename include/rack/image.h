@@ -10,7 +10,11 @@
 #include "mpsu/types.h"
 
 /* The 40 modules that a rack can hold, and room to remember those that have gone. */
-enum { RACK_SLOTS = 64, RACK_BLOCKS = MPSU_LAST_BASE / MPSU_BLOCK_SIZE + 1 };
+enum {
+    RACK_SLOTS = 64,
+    RACK_NO_SLOT = RACK_SLOTS,
+    RACK_BLOCKS = MPSU_LAST_BASE / MPSU_BLOCK_SIZE + 1
+};
 
 /* Masters read these numbers, so they never change. */
 enum rack_quality {
@@ -30,6 +34,12 @@ enum rack_state {
     RACK_RESTART_FAILED = 2,
     RACK_NOT_DISCOVERED = 3,
     RACK_RESTARTING = 4,
+};
+
+enum rack_store_state {
+    RACK_STORE_IN_ORDER = 0,
+    RACK_STORE_FAILING = 1,
+    RACK_STORE_WAS_LOST = 2, /* damaged or out of date at the start, and not yet acknowledged */
 };
 
 struct rack_module {
@@ -61,16 +71,22 @@ struct rack_image {
     bool restarting;
     bool restart_failed;
     bool modules_changed;
+    bool wrong_rack; /* another configured rack answers on this port. The link counts as down */
+    bool watchdog_armed;
     bool watchdog_tripped;
+    bool watchdog_latched;
+    enum rack_store_state store;
+    const char *warning; /* about the configuration; a constant text, or NULL */
     bool scan_stopped;
     usec_t scan_stopped_at;
-    char link_fault[256]; /* while the link is down: the cause and the remedy */
+    char link_fault[320]; /* while the link is down: the cause and the remedy */
     struct mpsu_framing framing;
     uint32_t timeout_ms; /* for modules without their own */
 
     enum mpsu_result last_result;
     uint64_t exchanges;
     uint64_t failed_exchanges;
+    uint64_t outages;
     uint64_t scan_cycles;
     uint64_t discoveries; /* resource tables accepted after a fault or a command */
     usec_t started_at;
@@ -94,6 +110,11 @@ struct rack_value {
     bool assumed; /* an output that the rack has not confirmed */
 };
 
+static inline uint64_t rack_slot_bit(size_t slot)
+{
+    return UINT64_C(1) << slot;
+}
+
 /* Both return NULL if there is no such module. */
 const struct rack_module *rack_find_module(const struct rack_image *image, struct mpsu_id id);
 const struct rack_module *rack_module_at_address(const struct rack_image *image, uint16_t address);
@@ -112,6 +133,8 @@ enum rack_quality rack_module_quality(const struct rack_image *image,
 usec_t rack_stale_after(const struct rack_image *image, const struct rack_module *module);
 bool rack_has_inputs(const struct rack_module *module);
 bool rack_outputs_confirmed(const struct rack_module *module);
+/* A bit for each input word that the scan asks for. */
+uint32_t rack_words_to_read(const struct rack_module *module);
 bool rack_input_is_known(const struct rack_module *module, unsigned word);
 
 /* Any channel of a known type. One outside its module's mask has QUALITY_SCAN_STOPPED; one whose
@@ -121,5 +144,6 @@ struct rack_value rack_channel_value(const struct rack_image *image, struct mpsu
 
 const char *rack_quality_text(enum rack_quality quality);
 const char *rack_state_text(enum rack_state state);
+const char *rack_store_text(enum rack_store_state state);
 
 #endif

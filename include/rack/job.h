@@ -2,6 +2,7 @@
 #ifndef RACK_JOB_H
 #define RACK_JOB_H
 
+#include "base/clock.h"
 #include "base/mailbox.h"
 #include "mpsu/types.h"
 
@@ -50,14 +51,18 @@ struct rack_origin {
     uint64_t master;
     bool priority;
     char name[RACK_ORIGIN_NAME_SIZE];
+    /* Of the request in hand: */
+    usec_t arrived_at; /* at the gateway, however long it then waited for its turn; 0 is now */
+    bool has_more;     /* the master has sent further requests, so it is not waiting for this one */
 };
 
 enum rack_outcome {
     RACK_DONE,
     RACK_PENDING,
     RACK_REFUSED,   /* the rack answered with state 2 */
-    RACK_BUSY,      /* never sent: the queue was full, the deadline passed, or outputs went safe */
+    RACK_BUSY,      /* not sent: a full queue, the deadline, a trip, or a later write came first */
     RACK_NO_ANSWER, /* the link is down, or no valid reply came */
+    RACK_LATCHED,   /* not sent: a trip of the watchdog has not been acknowledged */
 };
 
 struct rack_job;
@@ -69,6 +74,8 @@ struct rack_ticket {
     struct rack_job *job; /* NULL unless one is pending; already NULL inside done() */
 };
 
+/* The master has sent more, or has hung up, so the watchdog no longer waits along with it. */
+void rack_ticket_stop_waiting(struct rack_ticket *ticket);
 /* The job goes on, but done() is not called and the ticket may be freed or used again. */
 void rack_ticket_abandon(struct rack_ticket *ticket);
 
@@ -77,6 +84,9 @@ bool rack_plan_add(struct rack_plan *plan, struct rack_action action);
 /* The write that sets one output channel to 0 or 1, to volts, or to a count, rounded. False if the
  * channel cannot take the value. */
 bool rack_action_for_channel(struct mpsu_channel channel, double value, struct rack_action *action);
+
+/* Whether any of them is a RACK_WRITE. */
+bool rack_actions_write(const struct rack_action *actions, size_t count);
 
 const char *rack_outcome_text(enum rack_outcome outcome);
 

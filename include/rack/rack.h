@@ -9,6 +9,7 @@
 #include "rack/image.h"
 #include "rack/job.h"
 
+struct lineups;
 struct rack;
 struct store;
 
@@ -18,6 +19,7 @@ struct rack_services {
     struct trace *trace;
     struct store *store;
     struct journal journal;
+    struct lineups *lineups; /* shared by the gateway's racks */
 };
 
 /* Told under the rack's lock after each reading, confirmed write or fault of a module. */
@@ -51,9 +53,14 @@ void rack_observe(struct rack *rack, struct rack_observer observer);
  * counts as RACK_DONE, and a later failure goes to the log. */
 enum rack_outcome rack_submit(struct rack *rack, const struct rack_plan *plan,
                               const struct rack_origin *origin, struct rack_ticket *ticket);
+/* Feeds the watchdog as rack_submit would, for a request that has arrived but must wait its turn.
+ */
+void rack_announce(struct rack *rack, const struct rack_plan *plan,
+                   const struct rack_origin *origin);
 /* Reads the modules whose slots have their bit set. Readers who wait together share one exchange.
  * Whatever the outcome, the image then tells the truth about them. */
-enum rack_outcome rack_demand(struct rack *rack, uint64_t slots, struct rack_ticket *ticket);
+enum rack_outcome rack_demand(struct rack *rack, uint64_t slots, const struct rack_origin *origin,
+                              struct rack_ticket *ticket);
 /* Pending until the master's writes that were submitted without a ticket have been settled. */
 enum rack_outcome rack_await_writes(struct rack *rack, const struct rack_origin *origin,
                                     struct rack_ticket *ticket);

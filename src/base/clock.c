@@ -17,6 +17,11 @@ usec_t clock_utc(void)
     return read_clock(CLOCK_REALTIME);
 }
 
+usec_t clock_uptime(void)
+{
+    return read_clock(CLOCK_BOOTTIME);
+}
+
 void clock_sleep_until(usec_t time)
 {
     const struct timespec until = clock_timespec(time);

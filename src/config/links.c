@@ -98,6 +98,18 @@ static bool check_rack_is_unique(struct document *document, const struct config 
     return true;
 }
 
+static bool has_writers(const struct config *config)
+{
+    bool found = false;
+    for (size_t i = 0; i < config->tcp_count; i++) {
+        found |= config->tcp[i].allow_write.count > 0;
+    }
+    for (size_t i = 0; i < config->rtu_count; i++) {
+        found |= !config->rtu[i].read_only;
+    }
+    return found;
+}
+
 static bool build_rack(struct document *document, struct config *config, size_t index)
 {
     const struct section *section = &document->sections[SECTION_RACK].items[index];
@@ -108,7 +120,10 @@ static bool build_rack(struct document *document, struct config *config, size_t 
         .unit = (uint8_t)(index + 1),
         .timeout_ms = 3000,
         .silence_ms = 50,
-        .table_check_ms = 60000};
+        .table_check_ms = 60000,
+        .outage_ms = 1000,
+        .states_on_reconnect = config_entry(section, "on_reconnect") != NULL,
+        .may_be_written = has_writers(config)};
     if (strpbrk(rack->name, "./" BLANKS) != NULL) {
         return config_fault(document, section->line,
                             "a rack's name cannot hold a dot, a slash or a space");

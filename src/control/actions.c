@@ -93,7 +93,7 @@ static void demand_next(struct session *session, enum rack_outcome ignored)
     while (session->next_unit < map->unit_count) {
         size_t i = session->next_unit++;
         if (session->demanded[i] != 0 &&
-            rack_demand(map->units[i].rack, session->demanded[i],
+            rack_demand(map->units[i].rack, session->demanded[i], &session->origin,
                         ticket_for(session, demand_next)) == RACK_PENDING) {
             return;
         }

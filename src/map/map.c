@@ -112,7 +112,7 @@ static enum rack_outcome wait_if_needed(const struct view *view, struct map_call
     caller->read_stage = STAGE_RACK_ASKED;
     caller->demanded_slots = view->unscanned_slots;
     caller->demanded_at = view->now;
-    return rack_demand(rack, view->unscanned_slots, &caller->ticket);
+    return rack_demand(rack, view->unscanned_slots, &caller->origin, &caller->ticket);
 }
 
 enum map_answer map_read(struct map_unit *unit, struct map_range range, uint16_t *values,
@@ -166,10 +166,20 @@ static enum map_answer draft_range(struct draft *draft, const struct rack_image 
     return MAP_OK;
 }
 
-static enum map_answer submit(const struct draft *draft, struct map_caller *caller)
+static enum map_answer submit(const struct draft *draft, enum map_answer drafted,
+                              struct map_caller *caller)
 {
-    if (draft->has_bad_value) {
-        return MAP_BAD_VALUE;
+    /* Before discovery no write has a module to go to, but it shows that its master is alive. */
+    if (drafted == MAP_NO_ANSWER) {
+        rack_announce(draft->unit->rack, &(struct rack_plan){1, {{.verb = RACK_WRITE}}},
+                      &caller->origin);
+    }
+    if (drafted != MAP_OK || draft->has_bad_value) {
+        return drafted != MAP_OK ? drafted : MAP_BAD_VALUE;
+    }
+    if (caller->only_announces) {
+        rack_announce(draft->unit->rack, &draft->plan, &caller->origin);
+        return MAP_OK;
     }
     bool waits = caller->ticket.mailbox != NULL &&
                  (caller->must_confirm || draft->unit->write_reply == CONFIG_REPLY_CONFIRMED);
@@ -183,7 +193,7 @@ enum map_answer map_write(struct map_unit *unit, struct map_range range, const u
     struct draft draft = {.unit = unit};
     enum map_answer answer = draft_range(&draft, rack_lock(unit->rack), range, values);
     rack_unlock(unit->rack);
-    return answer == MAP_OK ? submit(&draft, caller) : answer;
+    return submit(&draft, answer, caller);
 }
 
 enum map_answer map_mask_write(struct map_unit *unit, uint16_t address, uint16_t and_mask,
@@ -207,7 +217,7 @@ enum map_answer map_mask_write(struct map_unit *unit, uint16_t address, uint16_t
         answer = MAP_OK;
     }
     rack_unlock(unit->rack);
-    return answer == MAP_OK ? submit(&draft, caller) : answer;
+    return submit(&draft, answer, caller);
 }
 
 enum map_answer map_answer_for(enum rack_outcome outcome)
@@ -218,6 +228,7 @@ enum map_answer map_answer_for(enum rack_outcome outcome)
         [RACK_REFUSED] = MAP_DEVICE_FAILURE,
         [RACK_BUSY] = MAP_BUSY,
         [RACK_NO_ANSWER] = MAP_NO_ANSWER,
+        [RACK_LATCHED] = MAP_DEVICE_FAILURE,
     };
     return answers[outcome];
 }

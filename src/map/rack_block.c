@@ -26,6 +26,8 @@ void rack_block_read(const struct view *view, struct span span, uint16_t *values
         [RACK_STATUS_WRITES] = (uint16_t)usec_min(image->writes_waiting, UINT16_MAX),
         [RACK_STATUS_WATCHDOG] = image->watchdog_tripped,
         [RACK_STATUS_CYCLES] = (uint16_t)image->scan_cycles,
+        [RACK_STATUS_STORE] = (uint16_t)image->store,
+        [RACK_STATUS_WRONG_RACK] = image->wrong_rack,
     };
     put_uint32(view, image->exchanges, block + RACK_STATUS_EXCHANGES);
     put_uint32(view, image->failed_exchanges, block + RACK_STATUS_FAILED);

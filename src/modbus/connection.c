@@ -64,7 +64,8 @@ static bool is_too_late(const struct connection *connection, usec_t now)
 {
     usec_t asked_at = connection->is_behind ? connection->heard_at : connection->session.asked_at;
     return now - asked_at > connection->pool->reply_limit ||
-           (connection->is_behind && connection->framer.size >= ADU_RTU_MIN_SIZE);
+           (connection->is_behind &&
+            (!inbox_is_empty(&connection->inbox) || connection->framer.size >= ADU_RTU_MIN_SIZE));
 }
 
 static enum progress reply(struct connection *connection, const struct handler_answer *answer)
@@ -92,17 +93,45 @@ static enum progress give_up(struct connection *connection)
     return OVER;
 }
 
+/* A write feeds the watchdog, and takes its place among other masters' writes, when it arrives. So
+ * requests are taken in at once, even though they must wait behind one that waits for the rack. */
+static void read_ahead(struct connection *connection)
+{
+    struct adu request;
+    while (!inbox_is_full(&connection->inbox)) {
+        enum framer_event event = framer_next(&connection->framer, false, &request);
+        if (event == FRAMER_WAITING || event == FRAMER_BROKEN) {
+            return;
+        }
+        entrance_count_frame(connection->session.entrance, event);
+        if (event == FRAMER_REQUEST) {
+            inbox_put(&connection->inbox, &request, connection->arrived_at);
+            session_announce(&connection->session, &request, connection->arrived_at);
+        }
+    }
+}
+
+static enum framer_event take_request(struct connection *connection)
+{
+    struct session *session = &connection->session;
+    enum framer_event event = FRAMER_REQUEST;
+    usec_t arrived_at = connection->arrived_at;
+    if (inbox_is_empty(&connection->inbox)) {
+        event = framer_next(&connection->framer, connection->is_silent, &session->handler.request);
+        entrance_count_frame(session->entrance, event);
+    } else {
+        arrived_at = inbox_take(&connection->inbox, &session->handler.request);
+    }
+    session->handler.is_overdue = arrived_at < connection->held_up_until;
+    session_date_request(session, arrived_at,
+                         connection->has_ended || !inbox_is_empty(&connection->inbox));
+    return event;
+}
+
 static enum progress serve_one(struct connection *connection)
 {
     struct session *session = &connection->session;
-    size_t buffered = connection->framer.size;
-    enum framer_event event =
-        framer_next(&connection->framer, connection->is_silent, &session->handler.request);
-    size_t taken = buffered - connection->framer.size;
-    session->handler.is_overdue = connection->overdue_bytes > 0;
-    connection->overdue_bytes -=
-        taken < connection->overdue_bytes ? taken : connection->overdue_bytes;
-    entrance_count_frame(session->entrance, event);
+    enum framer_event event = take_request(connection);
     if (event == FRAMER_WAITING) {
         return NEEDS_INPUT;
     }
@@ -126,7 +155,7 @@ static enum progress serve_some(struct connection *connection)
             connection->pool->entrance.lobby->is_quiesced) {
             return PAUSED;
         }
-        if (connection->framer.size == 0) {
+        if (connection->framer.size == 0 && inbox_is_empty(&connection->inbox)) {
             return NEEDS_INPUT;
         }
         if (connection->credit == 0) {
@@ -143,15 +172,24 @@ static enum progress serve_some(struct connection *connection)
     }
 }
 
+static bool is_empty(int fd)
+{
+    int unread = 0;
+    return ioctl(fd, FIONREAD, &unread) == 0 && unread == 0;
+}
+
 /* Reading goes on during a pause for as long as there is room, so the usual request changes no
- * event. Past that, TCP holds the master back. */
+ * event. Past that, TCP holds the master back, and what it sends keeps the time of the last read.
+ */
 static bool watch_input(struct connection *connection)
 {
-    bool wanted = !connection->has_ended && framer_room(&connection->framer) > 0;
+    bool wanted = !connection->has_ended && framer_room(&connection->framer) > 0 &&
+                  !inbox_is_full(&connection->inbox);
     if (wanted == connection->is_reading) {
         return true;
     }
     connection->is_reading = wanted;
+    connection->is_drained = wanted && (connection->arrived_at == 0 || is_empty(connection->fd));
     return (wanted ? event_add(connection->readable, NULL) : event_del(connection->readable)) == 0;
 }
 
@@ -170,6 +208,9 @@ static void time_stall(struct connection *connection, bool is_mid_frame)
 static void advance(struct connection *connection)
 {
     enum progress progress = serve_some(connection);
+    if (progress == PAUSED) {
+        read_ahead(connection);
+    }
     if (progress == OVER || (progress == NEEDS_INPUT && connection->has_ended) ||
         !watch_input(connection)) {
         connection_close(connection);
@@ -192,25 +233,48 @@ static void clear_for_retry(struct connection *connection, const uint8_t *bytes,
     connection->heard_at = now;
 }
 
-/* The stall timer comes here too: only a read that finds nothing proves silence. */
-static void on_input(evutil_socket_t unused, short events, void *argument)
+/* What a read leaves in the socket may have come along with what it took, and keeps that time. */
+static bool read_input(struct connection *connection, bool has_stalled)
 {
-    (void)unused;
-    struct connection *connection = argument;
     uint8_t bytes[FRAMER_CAPACITY];
-    ssize_t size = recv(connection->fd, bytes, framer_room(&connection->framer), 0);
+    size_t room = framer_room(&connection->framer);
+    ssize_t size = recv(connection->fd, bytes, room, 0);
     if (size < 0 && errno != EAGAIN && errno != EINTR) {
-        connection_close(connection);
-        return;
+        return false;
     }
     if (size > 0) {
+        connection->arrived_at = connection->is_drained ? clock_now() : connection->arrived_at;
         if (connection->pool->framing == CONFIG_FRAMING_RTU) {
             clear_for_retry(connection, bytes, (size_t)size);
         }
         framer_add(&connection->framer, bytes, (size_t)size, true);
     }
+    connection->is_drained = size < (ssize_t)room || is_empty(connection->fd);
     connection->has_ended = size == 0;
-    connection->is_silent = size == 0 || (size < 0 && (events & EV_TIMEOUT));
+    connection->is_silent = size == 0 || (size < 0 && has_stalled);
+    return true;
+}
+
+/* The stall timer comes here too: only a read that finds nothing proves silence. */
+static void on_input(evutil_socket_t unused, short events, void *argument)
+{
+    (void)unused;
+    struct connection *connection = argument;
+    bool is_open = read_input(connection, (events & EV_TIMEOUT) != 0);
+    while (is_open && !connection->is_drained) {
+        read_ahead(connection);
+        if (inbox_is_full(&connection->inbox) || framer_room(&connection->framer) == 0) {
+            break;
+        }
+        is_open = read_input(connection, false);
+    }
+    if (!is_open) {
+        connection_close(connection);
+        return;
+    }
+    if (connection->has_ended) {
+        session_note_end(&connection->session);
+    }
     advance(connection);
 }
 
@@ -229,9 +293,7 @@ static void on_writable(evutil_socket_t fd, short events, void *argument)
 static void mark_overdue_input(struct connection *connection, usec_t now)
 {
     if (now - connection->session.asked_at >= connection->pool->entrance.lobby->write_deadline) {
-        int unread = 0;
-        ioctl(connection->fd, FIONREAD, &unread);
-        connection->overdue_bytes = connection->framer.size + (size_t)unread;
+        connection->held_up_until = now;
     }
 }
 
@@ -280,6 +342,7 @@ void connection_close(struct connection *connection)
     pool->count--;
     pool->entrance.lobby->connections--;
     session_close(&connection->session);
+    inbox_clear(&connection->inbox);
     event_free(connection->readable);
     event_free(connection->writable);
     event_free(connection->stalled);

@@ -2,6 +2,7 @@
 #ifndef MODBUS_CONNECTION_H
 #define MODBUS_CONNECTION_H
 
+#include "inbox.h"
 #include "session.h"
 
 /* The connections of one listener. */
@@ -30,9 +31,12 @@ struct connection {
     bool is_behind;       /* the last reply was dropped as too late */
     bool has_ended;       /* the master has sent its last byte */
     unsigned credit;      /* replies that the socket is known to have room for */
-    size_t overdue_bytes; /* of the input: those that came while a request was held up */
+    bool is_drained;      /* the last read emptied the socket */
+    usec_t arrived_at;    /* the bytes last read cannot have come before this */
+    usec_t held_up_until; /* what arrived before this came while a request was held up */
     struct session session;
     struct framer framer;
+    struct inbox inbox;
 };
 
 /* Sets what connections inherit from their listening socket. */

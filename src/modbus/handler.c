@@ -121,6 +121,28 @@ void handler_start(struct handler *handler, struct handler_answer *answer)
     answer->code = handler_is_broadcast(handler) ? broadcast(handler) : serve(handler, answer);
 }
 
+void handler_announce(const struct handler *handler, const struct adu *request, usec_t arrived_at)
+{
+    if (!pdu_is_write(&request->pdu)) {
+        return;
+    }
+    struct handler later = {.map = handler->map,
+                            .framing = handler->framing,
+                            .may_write = handler->may_write,
+                            .caller = {.origin = handler->caller.origin, .only_announces = true},
+                            .request = *request};
+    later.caller.origin.arrived_at = arrived_at;
+    if (admit(&later) != MAP_OK || later.ranges.write.count == 0) {
+        return;
+    }
+    for (size_t i = 0; i < later.map->unit_count; i++) {
+        struct map_unit *unit = &later.map->units[i];
+        if (handler_is_broadcast(&later) || unit == find_unit(&later)) {
+            write_to(&later, unit, &later.caller);
+        }
+    }
+}
+
 void handler_resume(struct handler *handler, enum rack_outcome outcome,
                     struct handler_answer *answer)
 {

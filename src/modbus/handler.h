@@ -31,6 +31,9 @@ struct handler_answer {
 
 /* Such a request is carried out without waiting, and its answer must not be sent. */
 bool handler_is_broadcast(const struct handler *handler);
+/* For a request that has arrived but must wait behind another: if it writes, its master is alive.
+ */
+void handler_announce(const struct handler *handler, const struct adu *request, usec_t arrived_at);
 /* After MAP_PENDING the caller's ticket is told, and handler_resume takes its outcome. */
 void handler_start(struct handler *handler, struct handler_answer *answer);
 void handler_resume(struct handler *handler, enum rack_outcome outcome,

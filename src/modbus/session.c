@@ -126,6 +126,24 @@ static void record_request(struct session *session, usec_t now)
     }
 }
 
+void session_date_request(struct session *session, usec_t arrived_at, bool has_more)
+{
+    session->handler.caller.origin.arrived_at = arrived_at;
+    session->handler.caller.origin.has_more = has_more;
+}
+
+void session_note_end(struct session *session)
+{
+    session->handler.caller.origin.has_more = true;
+    rack_ticket_stop_waiting(&session->handler.caller.ticket);
+}
+
+void session_announce(struct session *session, const struct adu *request, usec_t arrived_at)
+{
+    session_note_end(session);
+    handler_announce(&session->handler, request, arrived_at);
+}
+
 bool session_serve(struct session *session, usec_t now, struct handler_answer *answer)
 {
     record_request(session, now);

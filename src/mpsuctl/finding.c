@@ -169,6 +169,9 @@ void ctl_print_finding(FILE *out, const struct port_settings *settings,
           "; allow_write = 10.1.0.7\n\n[rack]\n",
           out);
     print_rack_keys(out, settings, finding);
+    fputs("; After an outage the outputs go to their safe values, by default off:\n"
+          "on_reconnect = safe\n",
+          out);
 }
 
 json_t *ctl_finding_view(const struct port_settings *settings, const struct ctl_finding *finding)

@@ -38,6 +38,12 @@ static void print_headline(const json_t *rack)
     if (*report_text_of(rack, "trouble") != '\0' && !is_up) {
         ctl_put_line(stdout, "  %s", report_text_of(rack, "trouble"));
     }
+    if (report_is_set(rack, "watchdog_latched")) {
+        puts("  writes are refused until the trip is acknowledged");
+    }
+    if (report_number_of(rack, "store_fault") != RACK_STORE_IN_ORDER) {
+        ctl_put_line(stdout, "  STORE FAULT: %s", report_text_of(rack, "store_fault_text"));
+    }
 }
 
 static void print_modules(const struct ctl_options *options, const json_t *rack)
@@ -64,6 +70,9 @@ static void print_rack(const struct ctl_options *options, const json_t *rack)
     if (report_number_of(rack, "tags") > 0) {
         printf("  %.0f tags, %.0f out of range, %.0f bad\n", report_number_of(rack, "tags"),
                report_number_of(rack, "tags_out_of_range"), report_number_of(rack, "tags_bad"));
+    }
+    if (*report_text_of(rack, "warning") != '\0') {
+        ctl_put_line(stdout, "  warning: %s", report_text_of(rack, "warning"));
     }
     print_modules(options, rack);
     putchar('\n');

@@ -109,7 +109,7 @@ static bool open_parts(struct gateway *gateway, const char *config_path,
     return gateway->service != NULL;
 }
 
-static void serve(struct gateway *gateway)
+static void serve(struct gateway *gateway, const struct config *config)
 {
     struct event *signalled =
         event_new(gateway->loop, gateway->signals, EV_READ | EV_PERSIST, on_signal, gateway);
@@ -117,7 +117,7 @@ static void serve(struct gateway *gateway)
     gateway->stop_timer = event_new(gateway->loop, -1, EV_PERSIST, on_stop_timer, gateway);
     log_say(gateway->log, LEVEL_INFO, "mpsud " MPSU_VERSION " started");
     journal_note(&gateway->plant.journal, JOURNAL_START, "", "", "mpsud " MPSU_VERSION " started");
-    plant_start(&gateway->plant);
+    plant_start(&gateway->plant, config);
     service_start(gateway->service);
     struct notifier *notifier =
         notifier_start(gateway->loop, &gateway->plant, gateway->server, gateway->log);
@@ -158,7 +158,7 @@ bool gateway_run(const char *config_path, const struct config *config, struct lo
     struct gateway gateway = {.log = log, .trace = trace_new()};
     bool opened = open_parts(&gateway, config_path, config, error);
     if (opened) {
-        serve(&gateway);
+        serve(&gateway, config);
     }
     close_parts(&gateway);
     return opened;

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "gateway.h"
+#include "rack/files.h"
 
 enum { KEEP_GOING = -1 };
 
@@ -22,7 +23,7 @@ static void print_usage(FILE *stream)
         "Serves MPSU racks to Modbus masters. Runs in the foreground and logs to standard error.\n"
         "\n"
         "  -c, --config FILE  the configuration (default " CONFIG_DEFAULT_PATH ")\n"
-        "      --check        validate the file, open nothing, and exit\n"
+        "      --check        validate the file, open no port, and exit\n"
         "  -V, --version      print the version\n"
         "  -h, --help         print this text\n"
         "\n"
@@ -79,6 +80,22 @@ static int run(const struct options *options, const struct config *config)
     return ran ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
+static void print_warning(void *unused, const char *text)
+{
+    (void)unused;
+    struct error line;
+    error_set(&line, "warning: %s", text);
+    log_at_once(STDERR_FILENO, LEVEL_WARNING, line.text);
+}
+
+static int check(const struct options *options, const struct config *config)
+{
+    config_warnings(config, print_warning, NULL);
+    rack_files_warn_of_strays(config, print_warning, NULL);
+    printf("%s: no faults\n", options->config_path);
+    return EXIT_SUCCESS;
+}
+
 int main(int argc, char **argv)
 {
     struct options options = {CONFIG_DEFAULT_PATH, false};
@@ -92,10 +109,7 @@ int main(int argc, char **argv)
         log_at_once(STDERR_FILENO, LEVEL_ERROR, error.text);
         return EX_CONFIG;
     }
-    if (options.check_only) {
-        printf("%s: no faults\n", options.config_path);
-    }
-    status = options.check_only ? EXIT_SUCCESS : run(&options, config);
+    status = options.check_only ? check(&options, config) : run(&options, config);
     config_free(config);
     return status;
 }

@@ -5,6 +5,8 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "rack/files.h"
+#include "rack/lineups.h"
 
 static bool open_state(struct plant *plant, const struct config *config, struct log *log,
                        struct error *error)
@@ -26,6 +28,11 @@ static bool open_state(struct plant *plant, const struct config *config, struct 
         plant->journal = archive_journal(plant->archive);
     }
     return plant->store != NULL;
+}
+
+static void log_warning(void *log, const char *text)
+{
+    log_say(log, LEVEL_WARNING, "%s", text);
 }
 
 static void warn_of_unrecorded(const struct plant *plant, const struct config_rack *config)
@@ -66,7 +73,9 @@ bool plant_open(struct plant *plant, const struct config *config, struct log *lo
     if (!open_state(plant, config, log, error)) {
         return false;
     }
-    const struct rack_services services = {log, trace, plant->store, plant->journal};
+    plant->lineups = lineups_new();
+    const struct rack_services services = {log, trace, plant->store, plant->journal,
+                                           plant->lineups};
     const struct config_gateway *gateway = &config->gateway;
     plant->map =
         (struct map){memory_new(config->rack_count, sizeof(struct map_unit)), config->rack_count};
@@ -83,8 +92,10 @@ bool plant_open(struct plant *plant, const struct config *config, struct log *lo
     return true;
 }
 
-void plant_start(struct plant *plant)
+void plant_start(struct plant *plant, const struct config *config)
 {
+    config_warnings(config, log_warning, plant->log);
+    rack_files_warn_of_strays(config, log_warning, plant->log);
     for (size_t i = 0; i < plant->map.unit_count; i++) {
         rack_start(plant->map.units[i].rack);
     }
@@ -114,6 +125,7 @@ void plant_close(struct plant *plant)
         tag_set_free(plant->map.units[i].tags);
     }
     free(plant->map.units);
+    lineups_free(plant->lineups);
     if (plant->archive != NULL) {
         archive_close(plant->archive);
     }
@@ -143,6 +155,7 @@ const char *plant_missing_rack(const struct plant *plant, const struct config *c
 
 void plant_reconfigure(struct plant *plant, const struct config *config)
 {
+    config_warnings(config, log_warning, plant->log);
     for (size_t i = 0; i < plant->map.unit_count; i++) {
         struct map_unit *unit = &plant->map.units[i];
         const struct config_rack *section = section_of(unit, config);

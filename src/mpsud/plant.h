@@ -4,7 +4,7 @@
 
 #include "archive/archive.h"
 #include "map/map.h"
-#include "rack/store.h"
+#include "store/store.h"
 
 struct plant {
     struct map map;
@@ -12,12 +12,14 @@ struct plant {
     struct store *store;     /* NULL without a state directory */
     struct archive *archive; /* NULL while the recorder is off */
     struct journal journal;
+    struct lineups *lineups;
 };
 
 /* Touches no port. The configuration must outlive the plant. */
 bool plant_open(struct plant *plant, const struct config *config, struct log *log,
                 struct trace *trace, struct error *error);
-void plant_start(struct plant *plant);
+/* First logs what is doubtful in the configuration. */
+void plant_start(struct plant *plant, const struct config *config);
 void plant_request_stop(struct plant *plant);
 bool plant_has_stopped(struct plant *plant);
 /* Also of a plant that is all zeros. */

@@ -1,79 +1,119 @@
-/* One request, its reply, and what follows for the module and the link. */
-#include "state.h"
+/* The calls to the line, made without the lock, and what their results mean for a module. */
+#include "worker.h"
 
-void exchange_count(struct rack *rack, enum mpsu_result result)
+#define LEAST_TEST_TIME (3 * SECOND)
+/* Resolving a device server's name can block for long, and is no sign of a hung thread. */
+#define OPEN_LIMIT (120 * SECOND)
+
+static void return_from_line(struct rack *rack)
 {
-    struct rack_image *image = &rack->image;
-    image->exchanges++;
-    image->failed_exchanges += result != MPSU_DONE;
-    image->last_result = result;
-    image->wire_time += port_wire_time(&rack->config.port, (size_t)rack->link.wire_bytes);
-    rack->link.wire_bytes = 0;
-    rack->last_exchange_at = clock_now();
+    const struct line_totals totals = line_totals(rack->line);
+    pthread_mutex_lock(&rack->lock);
+    rack->image.exchanges = totals.exchanges;
+    rack->image.failed_exchanges = totals.failed_exchanges;
+    rack->image.last_result = totals.last_result;
+    rack->image.wire_time = totals.wire_time;
 }
 
-/* A reading is normally held while the next request goes out, so the wait for trailing bytes costs
- * the line nothing. Where that would blame the wrong module, or delay a result, wait here. */
-static bool waits_for_tail(const struct rack *rack, size_t slot, enum exchange_kind kind)
+static usec_t rack_timeout(const struct rack *rack)
 {
-    if (slot == NO_SLOT || kind == EXCHANGE_WRITE) {
-        return false;
+    return rack->image.timeout_ms * MILLISECOND;
+}
+
+static struct line_wait wait_for(const struct rack *rack, size_t slot, enum exchange_kind kind)
+{
+    if (kind == EXCHANGE_RESTART) {
+        return (struct line_wait){rack_timeout(rack), .takes_its_time = true};
     }
-    return kind == EXCHANGE_TEST || rack->slots[slot].suspect || rack->slots[slot].failures > 0;
+    uint32_t own_ms = rack->image.modules[slot].scan.timeout_ms;
+    usec_t timeout = own_ms != 0 ? own_ms * MILLISECOND : rack_timeout(rack);
+    if (kind == EXCHANGE_TEST) {
+        return (struct line_wait){usec_max(timeout, LEAST_TEST_TIME), true, true};
+    }
+    if (rack->config.patience == CONFIG_PATIENCE_FULL) {
+        timeout = health_shorten_timeout(rack->health, slot, kind == EXCHANGE_WRITE, timeout);
+    }
+    /* A reading is normally held while the next request goes out, so the wait for trailing bytes
+     * costs the line nothing. Where that would blame the wrong module, or let a write go before
+     * what the reading shows, it is waited for. */
+    bool checks_tail = inputs_is_suspect(rack->inputs, slot) ||
+                       health_failures(rack->health, slot) > 0 ||
+                       (counters_witnesses(rack->counters) & rack_slot_bit(slot)) != 0;
+    return (struct line_wait){timeout, .checks_tail = kind == EXCHANGE_READ && checks_tail};
+}
+
+static void take_failure(struct rack *rack, size_t slot, enum mpsu_result result, usec_t elapsed)
+{
+    usec_t now = clock_now();
+    uint64_t bit = rack_slot_bit(slot);
+    bool needs_recovery = !line_is_in_step(rack->line);
+    const struct health_failure failure = {
+        result, elapsed + (needs_recovery ? line_recovery_time(rack->line) : 0),
+        (outputs_owed_safe(rack->outputs) & bit) != 0};
+    health_failed(rack->health, slot, failure, now);
+    rota_make_due(rack->rota, bit);
+    /* One that keeps failing says nothing new of the rack, and would cost pulses at every wrap. */
+    bool is_first = health_failures(rack->health, slot) == 1;
+    counters_doubt(rack->counters, is_first && result != MPSU_REFUSED ? UINT64_MAX : bit);
+    if (is_first && result == MPSU_REFUSED) {
+        /* It may have been pulled out. */
+        discovery_check_by(rack, now + SECOND);
+    }
+    publish_module(rack, slot);
+    demand_settle(rack, bit, NEVER, answers_outcome_of(result));
 }
 
 struct mpsu_reply exchange_run(struct rack *rack, size_t slot, const struct mpsu_request *request,
                                enum exchange_kind kind)
 {
-    usec_t timeout = health_timeout(rack, slot, kind);
-    bool wait_for_tail = waits_for_tail(rack, slot, kind);
+    const struct line_wait wait = wait_for(rack, slot, kind);
+    usec_t began_at = clock_now();
     rack->last_slot = slot;
-    rack->scan.others_in_a_row++;
-
     pthread_mutex_unlock(&rack->lock);
-    struct mpsu_reply reply = link_exchange(&rack->link, request, timeout);
-    usec_t elapsed = clock_now() - rack->link.sent_at;
-    if (reply.result == MPSU_DONE && wait_for_tail) {
-        reply.result = link_expect_silence(&rack->link, rack->link.clean_at);
-    }
-    pthread_mutex_lock(&rack->lock);
+    struct mpsu_reply reply = line_exchange(rack->line, request, wait);
+    return_from_line(rack);
 
-    reply.result = sync_vet_reply(rack, request, &reply);
-    if (reply.result == MPSU_IN_PROGRESS) {
-        sync_start_over(rack);
+    if (slot == RACK_NO_SLOT || reply.result == MPSU_IN_PROGRESS) {
         return reply;
     }
-    exchange_count(rack, reply.result);
-    if (slot != NO_SLOT && reply.result == MPSU_DONE) {
-        health_succeeded(rack, slot, elapsed);
-    } else if (slot != NO_SLOT) {
-        health_failed(rack, slot, reply.result, elapsed);
-    } else if (reply.result != MPSU_DONE) {
-        health_doubt_counters(rack);
+    if (reply.result != MPSU_DONE) {
+        take_failure(rack, slot, reply.result, clock_now() - began_at);
+        return reply;
     }
-    if (reply.result != MPSU_DONE && reply.result != MPSU_REFUSED) {
-        sync_fault(rack, reply.result);
+    if (rack->image.modules[slot].fault != QUALITY_GOOD) {
+        inputs_outdate(rack->inputs, slot);
     }
+    health_succeeded(rack->health, slot, clock_now() - began_at);
     return reply;
 }
 
-bool exchange_line_is_clear(struct rack *rack)
+void exchange_check_table(struct rack *rack)
 {
-    bool follows_a_reply = rack->link.clean_at != NEVER;
+    usec_t timeout = rack_timeout(rack);
+    rack->last_slot = RACK_NO_SLOT;
     pthread_mutex_unlock(&rack->lock);
-    enum mpsu_result result = link_expect_silence(&rack->link, clock_now());
-    pthread_mutex_lock(&rack->lock);
-    if (result == MPSU_DONE) {
-        /* A master may have asked for rediscovery meanwhile. */
-        return rack->sync.in_step;
+    line_check_table(rack->line, timeout);
+    return_from_line(rack);
+}
+
+void exchange_check_clear(struct rack *rack)
+{
+    bool follows_a_reading = line_clean_at(rack->line) != NEVER &&
+                             rack->last_slot != RACK_NO_SLOT &&
+                             rack_has_inputs(&rack->image.modules[rack->last_slot]);
+    pthread_mutex_unlock(&rack->lock);
+    enum mpsu_result result = line_check_clear(rack->line);
+    return_from_line(rack);
+    if (result == MPSU_BAD_DATA && follows_a_reading) {
+        take_failure(rack, rack->last_slot, result, 0);
     }
-    if (result == MPSU_BAD_DATA) {
-        exchange_count(rack, result);
-        if (follows_a_reply && rack->last_slot != NO_SLOT &&
-            rack_has_inputs(&rack->image.modules[rack->last_slot])) {
-            health_failed(rack, rack->last_slot, result, 0);
-        }
-    }
-    sync_fault(rack, result);
-    return false;
+}
+
+void exchange_recover(struct rack *rack)
+{
+    usec_t timeout = rack_timeout(rack);
+    rack->alive_until = clock_now() + OPEN_LIMIT;
+    pthread_mutex_unlock(&rack->lock);
+    line_recover(rack->line, timeout);
+    return_from_line(rack);
 }

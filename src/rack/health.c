@@ -1,5 +1,8 @@
-/* Failing modules: what is said of them, and how they are kept from starving the rest. */
-#include "state.h"
+#include "health.h"
+
+#include <stdlib.h>
+
+#include "base/memory.h"
 
 #define FIRST_BACKOFF (250 * MILLISECOND)
 #define LONGEST_BACKOFF (30 * SECOND)
@@ -13,60 +16,89 @@ enum {
     /* All failing modules together get a fifth of the line. */
     REST_PER_RETRY = 4,
     FAILURES_BEFORE_REFUSING_WRITES = 3,
+    UNANSWERED_BEFORE_HOPELESS = 2,
 };
 
-void health_succeeded(struct rack *rack, size_t slot, usec_t elapsed)
+struct record {
+    unsigned failures;   /* in a row */
+    unsigned unanswered; /* the same without refusals, since it was last hurried */
+    usec_t failed_at;
+    usec_t retry_at;
+    usec_t slowest_reply;
+    bool was_silent;
+    bool answers_late;
+    bool is_reported;
+    usec_t next_report_at;
+};
+
+struct health {
+    struct rack_image *image;
+    const struct notices *notices;
+    size_t timed_out_slot;
+    struct record records[RACK_SLOTS];
+};
+
+struct health *health_new(struct rack_image *image, const struct notices *notices)
 {
-    struct rack_module *module = &rack->image.modules[slot];
-    struct slot *state = &rack->slots[slot];
-    if (state->failure_reported) {
-        modules_report(rack, slot, LEVEL_INFO, JOURNAL_MODULE, "answers again");
-    }
-    if (module->fault != QUALITY_GOOD) {
-        /* The reading from before the fault does not become good again. */
-        module->is_read = false;
-    }
-    module->fault = QUALITY_GOOD;
-    module->last_result = MPSU_DONE;
-    state->failure_reported = false;
-    state->failures = 0;
-    state->retry_at = 0;
-    state->answers_late = false;
-    state->slowest_reply = usec_max(elapsed, state->slowest_reply - state->slowest_reply / 16);
+    struct health *health = memory_new(1, sizeof *health);
+    health->image = image;
+    health->notices = notices;
+    health->timed_out_slot = RACK_NO_SLOT;
+    return health;
 }
 
-static usec_t backoff(const struct rack *rack, size_t slot, enum mpsu_result result, usec_t elapsed)
+void health_free(struct health *health)
 {
-    unsigned failures = rack->slots[slot].failures;
+    free(health);
+}
+
+void health_reset(struct health *health, size_t slot)
+{
+    struct record *record = &health->records[slot];
+    *record = (struct record){.next_report_at = record->next_report_at};
+    health->image->modules[slot].fault = QUALITY_GOOD;
+    health->image->modules[slot].last_result = MPSU_DONE;
+}
+
+void health_succeeded(struct health *health, size_t slot, usec_t elapsed)
+{
+    struct record *record = &health->records[slot];
+    usec_t slowest = usec_max(elapsed, record->slowest_reply - record->slowest_reply / 16);
+    if (record->is_reported) {
+        notices_report(health->notices, &health->image->modules[slot], LEVEL_INFO, JOURNAL_MODULE,
+                       "answers again");
+    }
+    health_reset(health, slot);
+    record->slowest_reply = slowest;
+}
+
+static usec_t backoff(const struct health *health, size_t slot, struct health_failure failure)
+{
+    unsigned failures = health->records[slot].failures;
     if (failures < 2) {
         return 0;
     }
-    usec_t cost = elapsed;
-    if (result != MPSU_REFUSED) {
-        cost += 2 * rack->link.silence +
-                port_wire_time(&rack->config.port, rack->sync.table.size_field);
-    }
     unsigned failing = 0;
-    for (size_t other = 0; other < rack->image.module_count; other++) {
-        const struct rack_module *module = &rack->image.modules[other];
+    for (size_t other = 0; other < health->image->module_count; other++) {
+        const struct rack_module *module = &health->image->modules[other];
         failing += other == slot || (module->present && module->fault != QUALITY_GOOD);
     }
     unsigned doublings = failures - 2 < BACKOFF_DOUBLINGS ? failures - 2 : BACKOFF_DOUBLINGS;
-    usec_t rest = usec_max(FIRST_BACKOFF * (1 << doublings), cost * REST_PER_RETRY * failing);
-    bool is_unsafe = rack->slots[slot].owed_safe_words != 0;
-    return usec_min(rest, is_unsafe ? LONGEST_UNSAFE_BACKOFF * failing : LONGEST_BACKOFF);
+    usec_t rest =
+        usec_max(FIRST_BACKOFF * (1 << doublings), failure.cost * REST_PER_RETRY * failing);
+    return usec_min(rest, failure.is_unsafe ? LONGEST_UNSAFE_BACKOFF * failing : LONGEST_BACKOFF);
 }
 
-static void report_failure(struct rack *rack, size_t slot, enum mpsu_result result, usec_t now)
+static void report_failure(struct health *health, size_t slot, enum mpsu_result result, usec_t now)
 {
-    struct slot *state = &rack->slots[slot];
-    bool is_lasting = state->failures >= FAILURES_BEFORE_REFUSING_WRITES;
-    if (state->failure_reported || result == MPSU_LINK_FAILED ||
-        (now < state->next_report_at && !is_lasting)) {
+    struct record *record = &health->records[slot];
+    bool is_lasting = record->failures >= FAILURES_BEFORE_REFUSING_WRITES;
+    if (record->is_reported || result == MPSU_LINK_FAILED ||
+        (now < record->next_report_at && !is_lasting)) {
         return;
     }
-    state->failure_reported = true;
-    state->next_report_at = now + REPORT_INTERVAL;
+    record->is_reported = true;
+    record->next_report_at = now + REPORT_INTERVAL;
     const char *remedy = "check the cable for noise";
     if (result == MPSU_REFUSED) {
         remedy = "check that the module is seated, and run its self-test";
@@ -75,102 +107,118 @@ static void report_failure(struct rack *rack, size_t slot, enum mpsu_result resu
     } else if (result == MPSU_NO_SERVICE_BYTE) {
         remedy = "check the cable; if every module fails so, set service_byte = any";
     }
-    modules_report(rack, slot, LEVEL_WARNING, JOURNAL_MODULE, "%s; %s", mpsu_result_text(result),
-                   remedy);
+    notices_report(health->notices, &health->image->modules[slot], LEVEL_WARNING, JOURNAL_MODULE,
+                   "%s; %s", mpsu_result_text(result), remedy);
 }
 
-void health_doubt_counters(struct rack *rack)
+void health_failed(struct health *health, size_t slot, struct health_failure failure, usec_t now)
 {
-    for (size_t slot = 0; slot < rack->image.module_count; slot++) {
-        rack->slots[slot].totals.after_gap = true;
-    }
-}
-
-void health_failed(struct rack *rack, size_t slot, enum mpsu_result result, usec_t elapsed)
-{
-    struct rack_module *module = &rack->image.modules[slot];
-    struct slot *state = &rack->slots[slot];
-    usec_t now = clock_now();
-    module->fault = result == MPSU_REFUSED ? QUALITY_MODULE_ERROR : QUALITY_NO_ANSWER;
-    module->last_result = result;
+    struct rack_module *module = &health->image->modules[slot];
+    struct record *record = &health->records[slot];
+    module->fault = failure.result == MPSU_REFUSED ? QUALITY_MODULE_ERROR : QUALITY_NO_ANSWER;
+    module->last_result = failure.result;
     module->errors++;
-    state->failures += state->failures < UINT16_MAX;
-    state->due_at = 0;
-    state->failed_at = now;
-    state->retry_at = now + backoff(rack, slot, result, elapsed);
-    state->was_silent = result == MPSU_RECEIVE_TIMEOUT;
-    state->totals.after_gap = true;
-    if (state->was_silent) {
-        rack->sync.timed_out_slot = slot;
+    record->failures += record->failures < UINT16_MAX;
+    record->unanswered += failure.result != MPSU_REFUSED && record->unanswered < UINT16_MAX;
+    record->failed_at = now;
+    record->retry_at = now + backoff(health, slot, failure);
+    record->was_silent = failure.result == MPSU_RECEIVE_TIMEOUT;
+    if (record->was_silent) {
+        health->timed_out_slot = slot;
     }
-    /* One that keeps failing says nothing new of the rack, and would cost pulses at every wrap. */
-    if (state->failures == 1 && result != MPSU_REFUSED) {
-        health_doubt_counters(rack);
-    }
-    if (state->failures == 1 && result == MPSU_REFUSED) {
-        /* It may have been pulled out. */
-        rack->sync.check_at = usec_min(rack->sync.check_at, now + SECOND);
-    }
-    report_failure(rack, slot, result, now);
-    modules_notify(rack, slot);
-    demand_settle(rack, slot, NEVER, jobs_outcome_of(result));
+    report_failure(health, slot, failure.result, now);
 }
 
-usec_t health_timeout(const struct rack *rack, size_t slot, enum exchange_kind kind)
+void health_count_unsent(struct health *health, size_t slot, enum mpsu_result result)
 {
-    if (slot == NO_SLOT) {
-        return rack->image.timeout_ms * MILLISECOND;
-    }
-    const struct rack_module *module = &rack->image.modules[slot];
-    const struct slot *state = &rack->slots[slot];
-    uint32_t own_ms = module->scan.timeout_ms;
-    usec_t full = (own_ms != 0 ? own_ms : rack->image.timeout_ms) * MILLISECOND;
-    /* A module that has been dead silent is not waited for at length again and again. If it does
-     * answer later than this, recovery sees the reply and the next try gets the whole time. */
-    bool is_silent = state->was_silent && !state->answers_late &&
-                     state->failures > (kind == EXCHANGE_READ ? 0U : 1U);
-    if (!is_silent || kind == EXCHANGE_TEST) {
-        return full;
-    }
-    return usec_min(full, RETRY_PATIENCE + 2 * state->slowest_reply);
+    health->image->modules[slot].errors++;
+    health->image->modules[slot].last_result = result;
 }
 
-bool health_refuses_writes(const struct rack *rack, size_t slot)
+void health_note_link_down(struct health *health)
 {
-    return rack->slots[slot].failures >= FAILURES_BEFORE_REFUSING_WRITES &&
-           rack->image.modules[slot].last_result != MPSU_REFUSED &&
-           clock_now() < rack->slots[slot].retry_at;
+    for (size_t slot = 0; slot < health->image->module_count; slot++) {
+        struct rack_module *module = &health->image->modules[slot];
+        module->last_result =
+            module->last_result == MPSU_DONE ? MPSU_LINK_FAILED : module->last_result;
+    }
 }
 
-usec_t health_listing_due(const struct rack *rack)
+void health_listed(struct health *health, size_t slot, usec_t now)
+{
+    struct rack_module *module = &health->image->modules[slot];
+    /* Nothing can be asked of an output module unbidden, so being listed has to do. */
+    if (!rack_has_inputs(module) && now >= health->records[slot].retry_at) {
+        module->fault = QUALITY_GOOD;
+    }
+}
+
+void health_note_late_reply(struct health *health, bool had_one)
+{
+    if (health->timed_out_slot != RACK_NO_SLOT) {
+        health->records[health->timed_out_slot].answers_late = had_one;
+    }
+    health->timed_out_slot = RACK_NO_SLOT;
+}
+
+void health_hurry(struct health *health, uint64_t slots)
+{
+    for (; slots != 0; slots &= slots - 1) {
+        struct record *record = &health->records[__builtin_ctzll(slots)];
+        record->retry_at = 0;
+        record->unanswered = 0;
+    }
+}
+
+unsigned health_failures(const struct health *health, size_t slot)
+{
+    return health->records[slot].failures;
+}
+
+usec_t health_retry_at(const struct health *health, size_t slot)
+{
+    return health->records[slot].retry_at;
+}
+
+bool health_is_hopeless(const struct health *health, size_t slot)
+{
+    return health->records[slot].unanswered >= UNANSWERED_BEFORE_HOPELESS;
+}
+
+bool health_refuses_writes(const struct health *health, size_t slot, usec_t now)
+{
+    const struct record *record = &health->records[slot];
+    return record->failures >= FAILURES_BEFORE_REFUSING_WRITES &&
+           health->image->modules[slot].last_result != MPSU_REFUSED && now < record->retry_at;
+}
+
+bool health_defers_writes(const struct health *health, size_t slot, usec_t now)
+{
+    const struct record *record = &health->records[slot];
+    usec_t pause = usec_min(health->image->normal_cycle, FIRST_BACKOFF);
+    return record->was_silent && record->failures == FAILURES_BEFORE_REFUSING_WRITES - 1 &&
+           now < record->failed_at + pause;
+}
+
+/* If it does answer later than this, recovery sees the reply and the next try gets the whole time.
+ */
+usec_t health_shorten_timeout(const struct health *health, size_t slot, bool is_write, usec_t full)
+{
+    const struct record *record = &health->records[slot];
+    bool is_silent =
+        record->was_silent && !record->answers_late && record->failures > (is_write ? 1U : 0U);
+    return is_silent ? usec_min(full, RETRY_PATIENCE + 2 * record->slowest_reply) : full;
+}
+
+usec_t health_listing_due(const struct health *health)
 {
     usec_t due = NEVER;
-    for (size_t slot = 0; slot < rack->image.module_count; slot++) {
-        const struct rack_module *module = &rack->image.modules[slot];
-        const struct slot *state = &rack->slots[slot];
+    for (size_t slot = 0; slot < health->image->module_count; slot++) {
+        const struct rack_module *module = &health->image->modules[slot];
+        const struct record *record = &health->records[slot];
         if (module->present && module->fault != QUALITY_GOOD && !rack_has_inputs(module)) {
-            due = usec_min(due, usec_max(state->retry_at, state->failed_at + SECOND));
+            due = usec_min(due, usec_max(record->retry_at, record->failed_at + SECOND));
         }
     }
     return due;
-}
-
-void health_listed(struct rack *rack, size_t slot, bool after_outage)
-{
-    struct rack_module *module = &rack->image.modules[slot];
-    struct slot *state = &rack->slots[slot];
-    if (after_outage) {
-        state->failures = 0;
-        state->failure_reported = false;
-        state->retry_at = 0;
-        state->due_at = 0;
-        state->totals.after_gap = true;
-        module->fault = QUALITY_GOOD;
-        module->last_result = MPSU_DONE;
-        module->is_read = false;
-        module->confirmed_words = 0;
-    } else if (!rack_has_inputs(module) && clock_now() >= state->retry_at) {
-        /* Nothing can be asked of an output module unbidden, so being listed has to do. */
-        module->fault = QUALITY_GOOD;
-    }
 }

@@ -23,6 +23,9 @@ const struct rack_module *rack_module_at_address(const struct rack_image *image,
 
 enum rack_state rack_state(const struct rack_image *image)
 {
+    if (image->wrong_rack) {
+        return RACK_MODULES_CHANGED;
+    }
     if (image->restarting) {
         return RACK_RESTARTING;
     }
@@ -97,6 +100,12 @@ bool rack_outputs_confirmed(const struct rack_module *module)
            module->confirmed_words == mpsu_side_word_mask(&module->type->outputs);
 }
 
+uint32_t rack_words_to_read(const struct rack_module *module)
+{
+    return mpsu_has_mask(module->type) ? module->scan.mask
+                                       : mpsu_side_word_mask(&module->type->inputs);
+}
+
 static bool is_masked_out(const struct rack_module *module, unsigned word)
 {
     return mpsu_has_mask(module->type) && (module->scan.mask >> word & 1U) == 0;
@@ -156,6 +165,17 @@ const char *rack_state_text(enum rack_state state)
         [RACK_RESTART_FAILED] = "restart failed",
         [RACK_NOT_DISCOVERED] = "not discovered yet",
         [RACK_RESTARTING] = "restarting",
+    };
+    return texts[state];
+}
+
+const char *rack_store_text(enum rack_store_state state)
+{
+    static const char *const texts[] = {
+        [RACK_STORE_IN_ORDER] = "in order",
+        [RACK_STORE_FAILING] = "the state files cannot be written; check the disk",
+        [RACK_STORE_WAS_LOST] = "stored state was damaged or out of date at the start; check the "
+                                "outputs and totals, then acknowledge",
     };
     return texts[state];
 }

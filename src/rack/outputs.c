@@ -1,90 +1,224 @@
-/* Writing. No output can be read back, so the image holds what the rack last confirmed, and a value
- * that it has not confirmed never gets there. */
-#include <stdio.h>
+#include "outputs.h"
 
-#include "mpsu/analog.h"
-#include "mpsu/names.h"
-#include "state.h"
+#include <stdlib.h>
 
-void outputs_clear(struct rack_module *module)
+#include "base/memory.h"
+
+enum { TRIES_AT_STOP = 2 };
+
+struct entry {
+    struct word word;
+    unsigned failures; /* since it was last confirmed */
+};
+
+struct bank {
+    struct entry *entries;
+    unsigned count;
+};
+
+struct outputs {
+    struct word_policy policy;
+    bool is_stopping;
+    uint64_t in_debt;
+    uint64_t owed_safe;
+    uint64_t changed;
+    struct bank banks[RACK_SLOTS];
+};
+
+struct outputs *outputs_new(struct word_policy policy)
 {
-    for (size_t word = 0; word < MPSU_MAX_WORDS; word++) {
-        module->outputs[word] = module->type->outputs.kind == MPSU_ANALOG ? MPSU_ANALOG_ZERO : 0;
+    struct outputs *outputs = memory_new(1, sizeof *outputs);
+    outputs->policy = policy;
+    return outputs;
+}
+
+void outputs_free(struct outputs *outputs)
+{
+    for (size_t slot = 0; slot < RACK_SLOTS; slot++) {
+        free(outputs->banks[slot].entries);
     }
-    module->confirmed_words = 0;
+    free(outputs);
 }
 
-static void note_channel(struct rack *rack, const struct rack_module *module, unsigned number,
-                         const char *who)
+static bool is_payable(const struct outputs *outputs, const struct entry *entry)
 {
-    const struct mpsu_side *side = &module->type->outputs;
-    struct subject subject;
-    snprintf(subject.text, sizeof subject.text, "%s.%s", rack->config.name,
-             mpsu_channel_name((struct mpsu_channel){module->id, true, (uint8_t)number}).text);
-    journal_note(&rack->services.journal, JOURNAL_OUTPUT, subject.text, who, "%s to %g%s",
-                 side->kind == MPSU_COUNTERS ? "preset" : "set",
-                 mpsu_side_value(side, module->outputs, number),
-                 side->kind == MPSU_ANALOG ? " V" : "");
+    return word_debt(&entry->word) != DEBT_NONE &&
+           (!outputs->is_stopping || entry->failures < TRIES_AT_STOP);
 }
 
-static void note_changes(struct rack *rack, const struct rack_module *module, unsigned word,
-                         unsigned changed_bits, const char *who)
+static void note_change(struct outputs *outputs, size_t slot)
 {
-    const struct mpsu_side *side = &module->type->outputs;
-    for (unsigned channel = 0; channel < side->channels; channel++) {
-        unsigned bits = side->kind == MPSU_BITS ? 1U << channel % MPSU_BITS_PER_WORD : UINT16_MAX;
-        if (mpsu_side_word_of(side, channel) == word && (changed_bits & bits) != 0) {
-            note_channel(rack, module, channel, who);
+    const struct bank *bank = &outputs->banks[slot];
+    uint64_t bit = rack_slot_bit(slot);
+    outputs->changed |= bank->count > 0 ? bit : 0;
+    outputs->in_debt &= ~bit;
+    outputs->owed_safe &= ~bit;
+    for (unsigned i = 0; i < bank->count; i++) {
+        outputs->in_debt |= is_payable(outputs, &bank->entries[i]) ? bit : 0;
+        outputs->owed_safe |= word_debt(&bank->entries[i].word) == DEBT_SAFE ? bit : 0;
+    }
+}
+
+void outputs_add(struct outputs *outputs, size_t slot, const struct mpsu_type *type,
+                 const struct config_module *configured, const struct word_memory *stored)
+{
+    struct bank *bank = &outputs->banks[slot];
+    free(bank->entries);
+    bank->count = type != NULL ? mpsu_side_words(&type->outputs) : 0;
+    bank->entries = memory_new(bank->count, sizeof *bank->entries);
+    for (unsigned i = 0; i < bank->count; i++) {
+        const struct word_traits traits = {
+            type->outputs.kind, (configured->safe_words >> i & 1U) != 0, configured->safe[i]};
+        bank->entries[i].word = word_new(traits, stored != NULL ? &stored[i] : NULL);
+    }
+    note_change(outputs, slot);
+}
+
+static struct entry *entry_at(const struct outputs *outputs, struct output_place place)
+{
+    return &outputs->banks[place.slot].entries[place.word];
+}
+
+const struct word *outputs_word(const struct outputs *outputs, struct output_place place)
+{
+    return &entry_at(outputs, place)->word;
+}
+
+void outputs_claim(struct outputs *outputs, struct output_place place, uint16_t keep,
+                   usec_t arrived_at)
+{
+    word_claim(&entry_at(outputs, place)->word, keep, arrived_at);
+}
+
+uint16_t outputs_begin(struct outputs *outputs, struct output_place place, struct word_write write)
+{
+    outputs->changed |= rack_slot_bit(place.slot);
+    return word_begin(&entry_at(outputs, place)->word, write);
+}
+
+void outputs_end(struct outputs *outputs, struct output_place place, uint16_t sent,
+                 enum word_ending ending)
+{
+    struct entry *entry = entry_at(outputs, place);
+    word_end(&entry->word, sent, ending);
+    entry->failures = ending == WORD_TAKEN ? 0 : entry->failures + 1;
+    note_change(outputs, place.slot);
+}
+
+void outputs_doubt(struct outputs *outputs, size_t slot, unsigned doubts)
+{
+    const struct bank *bank = &outputs->banks[slot];
+    for (unsigned i = 0; i < bank->count; i++) {
+        word_doubt(&bank->entries[i].word, doubts, outputs->policy);
+    }
+    note_change(outputs, slot);
+}
+
+static void tell_all(struct outputs *outputs, void (*event)(struct entry *entry, bool flag),
+                     bool flag)
+{
+    for (size_t slot = 0; slot < RACK_SLOTS; slot++) {
+        for (unsigned i = 0; i < outputs->banks[slot].count; i++) {
+            event(&outputs->banks[slot].entries[i], flag);
+        }
+        note_change(outputs, slot);
+    }
+}
+
+static void trip(struct entry *entry, bool continues)
+{
+    word_trip(&entry->word, continues);
+}
+
+void outputs_trip(struct outputs *outputs)
+{
+    tell_all(outputs, trip, outputs->owed_safe != 0);
+}
+
+static void stop(struct entry *entry, bool goes_safe)
+{
+    entry->failures = 0;
+    if (goes_safe) {
+        word_stop_safe(&entry->word);
+    }
+}
+
+void outputs_stop(struct outputs *outputs, bool goes_safe)
+{
+    outputs->is_stopping = true;
+    tell_all(outputs, stop, goes_safe);
+}
+
+static void restart(struct entry *entry, bool unused)
+{
+    (void)unused;
+    word_restart(&entry->word);
+}
+
+void outputs_restart(struct outputs *outputs)
+{
+    tell_all(outputs, restart, false);
+}
+
+uint64_t outputs_in_debt(const struct outputs *outputs)
+{
+    return outputs->in_debt;
+}
+
+uint64_t outputs_owed_safe(const struct outputs *outputs)
+{
+    return outputs->owed_safe;
+}
+
+uint64_t outputs_take_changed(struct outputs *outputs)
+{
+    uint64_t changed = outputs->changed;
+    outputs->changed = 0;
+    return changed;
+}
+
+/* A word that has failed lets the others of its kind go first, but no level goes before a relay. */
+static unsigned rank_of(const struct entry *entry)
+{
+    enum { MOST_FAILURES = 255, RANKS_OF_A_KIND = (MOST_FAILURES + 1) * URGENCY_NONE };
+    unsigned urgency = word_urgency(&entry->word);
+    unsigned failures = entry->failures < MOST_FAILURES ? entry->failures : MOST_FAILURES;
+    return (urgency > URGENCY_RELAY ? RANKS_OF_A_KIND : 0U) + failures * URGENCY_NONE + urgency;
+}
+
+struct output_debt outputs_next_debt(const struct outputs *outputs, uint64_t slots)
+{
+    struct output_debt debt = {.urgency = URGENCY_NONE};
+    unsigned best = UINT32_MAX;
+    for (slots &= outputs->in_debt; slots != 0; slots &= slots - 1) {
+        size_t slot = (size_t)__builtin_ctzll(slots);
+        for (unsigned i = 0; i < outputs->banks[slot].count; i++) {
+            const struct entry *entry = &outputs->banks[slot].entries[i];
+            if (is_payable(outputs, entry) && rank_of(entry) < best) {
+                best = rank_of(entry);
+                debt = (struct output_debt){
+                    word_urgency(&entry->word), {slot, (uint8_t)i}, word_cause(&entry->word)};
+            }
         }
     }
+    return debt;
 }
 
-static void take_confirmed(struct rack *rack, size_t slot, const struct rack_action *action,
-                           uint16_t value, const char *who)
+void outputs_publish(const struct outputs *outputs, size_t slot, struct rack_module *module)
 {
-    struct rack_module *module = &rack->image.modules[slot];
-    struct slot *state = &rack->slots[slot];
-    uint32_t bit = UINT32_C(1) << action->word;
-    bool is_preset = module->type->outputs.kind == MPSU_COUNTERS;
-    unsigned changed_bits = (unsigned)(module->outputs[action->word] ^ value);
-    if (is_preset || (state->known_words & bit) == 0) {
-        changed_bits |= (uint16_t)~action->keep;
+    const struct bank *bank = &outputs->banks[slot];
+    module->confirmed_words = 0;
+    for (unsigned i = 0; i < bank->count; i++) {
+        module->outputs[i] = word_value(&bank->entries[i].word);
+        module->confirmed_words |= (uint32_t)word_is_confirmed(&bank->entries[i].word) << i;
     }
-    module->outputs[action->word] = value;
-    module->confirmed_words |= bit;
-    module->written_at = clock_now();
-    rack->last_write_at = module->written_at;
-    state->known_words |= bit;
-    state->owed_words &= ~bit;
-    state->owed_safe_words &= ~bit;
-    if (is_preset) {
-        state->totals.last[action->word] = value;
-        state->totals.followed |= bit;
-        state->save_totals_at = 0;
-    }
-    note_changes(rack, module, action->word, changed_bits, who);
-    modules_notify(rack, slot);
 }
 
-enum mpsu_result outputs_write(struct rack *rack, size_t slot, const struct rack_action *action,
-                               const char *who)
+void outputs_remember(const struct outputs *outputs, size_t slot, struct word_memory *memories)
 {
-    struct rack_module *module = &rack->image.modules[slot];
-    struct slot *state = &rack->slots[slot];
-    uint32_t bit = UINT32_C(1) << action->word;
-    /* A safe value that has not gone out yet is what the neighbours are meant to be. */
-    const uint16_t *words = (state->owed_words & bit) != 0 ? state->owed : module->outputs;
-    uint16_t value = (uint16_t)((words[action->word] & action->keep) | action->value);
-    const struct mpsu_request request =
-        mpsu_request_write(module->type, module->id.number, action->word, value);
-    persist_counters_may_jump(rack, slot, bit);
-    enum mpsu_result result = exchange_run(rack, slot, &request, EXCHANGE_WRITE).result;
-    if (result == MPSU_DONE) {
-        take_confirmed(rack, slot, action, value, who);
-        persist_outputs(rack, slot);
-    } else if (result != MPSU_REFUSED) {
-        module->confirmed_words &= ~bit;
-        state->totals.followed &= ~bit;
+    const struct bank *bank = &outputs->banks[slot];
+    for (unsigned i = 0; i < MPSU_MAX_WORDS; i++) {
+        memories[i] =
+            i < bank->count ? word_memory(&bank->entries[i].word) : (struct word_memory){0};
     }
-    return result;
 }

@@ -58,14 +58,26 @@ bool rack_action_for_channel(struct mpsu_channel channel, double value, struct r
     return true;
 }
 
+bool rack_actions_write(const struct rack_action *actions, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (actions[i].verb == RACK_WRITE) {
+            return true;
+        }
+    }
+    return false;
+}
+
 const char *rack_outcome_text(enum rack_outcome outcome)
 {
     static const char *const texts[] = {
         [RACK_DONE] = "done",
         [RACK_PENDING] = "pending",
         [RACK_REFUSED] = "the rack says that the operation failed",
-        [RACK_BUSY] = "not sent: the line was busy, or the outputs were going safe",
+        [RACK_BUSY] =
+            "not sent: the line was busy, the outputs were going safe, or a later write came first",
         [RACK_NO_ANSWER] = "no valid answer from the rack",
+        [RACK_LATCHED] = "not sent: the watchdog has tripped, and must be acknowledged first",
     };
     return texts[outcome];
 }

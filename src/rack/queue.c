@@ -32,21 +32,75 @@ bool queue_has_room(const struct queue *queue, const struct rack_origin *origin)
     return of_class < queue->limit && 2 * of_host < queue->limit && 4 * of_master < queue->limit;
 }
 
+static struct mpsu_id target_of(const struct rack_job *job)
+{
+    return job->action_count > 0 ? job->actions[0].module : (struct mpsu_id){0, 0};
+}
+
+void queue_keep_place(struct queue *queue, const struct rack_job *job)
+{
+    size_t at = queue->kept_count;
+    if (at < QUEUE_KEPT_PLACES) {
+        queue->kept_count++;
+    } else {
+        at = 0;
+        for (size_t i = 1; i < QUEUE_KEPT_PLACES; i++) {
+            at = queue->kept[i].master_turn > queue->kept[at].master_turn ? i : at;
+        }
+    }
+    queue->kept[at] = (struct queue_place){job->origin.host, job->origin.master, target_of(job),
+                                           job->host_turn, job->master_turn};
+}
+
+/* A master that reconnects after an exception is known by its host and the module that it wants. */
+static bool is_kept_for(const struct queue_place *place, const struct rack_job *job)
+{
+    return place->host == job->origin.host &&
+           (place->master == job->origin.master || mpsu_same_id(place->module, target_of(job)));
+}
+
+/* Takes the earliest of the places that are kept for the job. Of its master's, none is left. */
+static void take_kept_place(struct queue *queue, struct rack_job *job)
+{
+    struct queue_place *best = NULL;
+    for (struct queue_place *place = queue->kept; place < queue->kept + queue->kept_count;
+         place++) {
+        if (is_kept_for(place, job) && (best == NULL || place->master_turn < best->master_turn)) {
+            best = place;
+        }
+    }
+    if (best == NULL) {
+        return;
+    }
+    const struct queue_place taken = *best;
+    job->host_turn = taken.host_turn;
+    job->master_turn = taken.master_turn;
+    for (size_t i = queue->kept_count; i-- > 0;) {
+        if (queue->kept[i].host == taken.host && queue->kept[i].master == taken.master) {
+            queue->kept[i] = queue->kept[--queue->kept_count];
+        }
+    }
+}
+
 void queue_add(struct queue *queue, struct rack_job *job)
 {
     job->host_turn = queue->turn;
     job->master_turn = queue->turn;
-    struct rack_job **end = &queue->first;
-    for (; *end != NULL; end = &(*end)->next) {
-        if ((*end)->origin.host == job->origin.host) {
-            job->host_turn = (*end)->host_turn;
+    take_kept_place(queue, job);
+    struct rack_job **place = &queue->first;
+    for (struct rack_job *other = queue->first; other != NULL; other = other->next) {
+        if (other->origin.host == job->origin.host) {
+            job->host_turn = other->host_turn;
         }
-        if (same_master(&(*end)->origin, &job->origin)) {
-            job->master_turn = (*end)->master_turn;
+        if (same_master(&other->origin, &job->origin)) {
+            job->master_turn = other->master_turn;
+        }
+        if (other->origin.arrived_at <= job->origin.arrived_at) {
+            place = &other->next;
         }
     }
-    job->next = NULL;
-    *end = job;
+    job->next = *place;
+    *place = job;
     queue->length++;
 }
 
@@ -126,6 +180,11 @@ void queue_begin(struct queue *queue, struct rack_job *job)
         }
         if (same_master(&other->origin, &job->origin)) {
             other->master_turn = queue->turn;
+        }
+    }
+    for (size_t i = 0; i < queue->kept_count; i++) {
+        if (queue->kept[i].host == job->origin.host) {
+            queue->kept[i].host_turn = queue->turn;
         }
     }
 }

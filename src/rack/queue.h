@@ -5,12 +5,16 @@
 #include "base/clock.h"
 #include "rack/job.h"
 
+struct rack;
+
 struct rack_job {
     struct rack_job *next;
+    struct rack *rack;
     struct rack_origin origin;
     usec_t deadline;
     bool begun;
-    bool cut_short; /* outputs went safe while one of its exchanges was on the line */
+    bool cut_short;      /* outputs went safe while one of its exchanges was on the line */
+    bool holds_watchdog; /* its master waits for it, and for nothing else */
 
     bool answered; /* its master was told "done" when it was queued */
     struct mailbox *mailbox;
@@ -30,11 +34,26 @@ struct rack_job {
     struct rack_action actions[];
 };
 
+/* The place in line of a job that missed its deadline, kept for its master's next. */
+struct queue_place {
+    uint64_t host;
+    uint64_t master;
+    struct mpsu_id module;
+    uint64_t host_turn;
+    uint64_t master_turn;
+};
+
+/* Past this many, the places with the latest turns are lost. */
+enum { QUEUE_KEPT_PLACES = 256 };
+
+/* Set the limit, and zero the rest. */
 struct queue {
-    struct rack_job *first; /* in order of arrival */
+    struct rack_job *first; /* in order of arrival at the gateway */
     uint32_t length;
     uint32_t limit; /* for priority masters, and again for the others */
     uint64_t turn;
+    size_t kept_count;
+    struct queue_place kept[QUEUE_KEPT_PLACES];
 };
 
 struct rack_job *queue_new_job(const struct rack_action *actions, size_t count);
@@ -42,6 +61,8 @@ struct rack_job *queue_new_job(const struct rack_action *actions, size_t count);
 /* One master may hold a quarter of the limit, and one host a half. */
 bool queue_has_room(const struct queue *queue, const struct rack_origin *origin);
 void queue_add(struct queue *queue, struct rack_job *job);
+/* For a job that is about to be removed without having had its turn. */
+void queue_keep_place(struct queue *queue, const struct rack_job *job);
 void queue_remove(struct queue *queue, struct rack_job *job);
 
 /* The job to work on among those with or without priority, or NULL. */

@@ -3,7 +3,7 @@
 
 #include "base/memory.h"
 #include "base/thread.h"
-#include "state.h"
+#include "worker.h"
 
 #define FIRST_SIGN_OF_LIFE (10 * SECOND)
 
@@ -14,6 +14,53 @@ static void copy_modules(struct config_rack *to, const struct config_rack *from)
     for (size_t i = 0; i < from->module_count; i++) {
         to->modules[i] = from->modules[i];
     }
+}
+
+static void make_parts(struct rack *rack, struct trace *trace)
+{
+    const struct config_rack *config = &rack->config;
+    rack->line = line_new(&(struct line_settings){
+        .name = config->name,
+        .port = &config->port,
+        .framing = config->framing,
+        .silence = config->silence_ms * MILLISECOND,
+        .outage = config->outage_ms * MILLISECOND,
+        .learns = config->patience == CONFIG_PATIENCE_LEARN,
+        .trace = trace,
+        .hooks = worker_line_hooks(rack),
+    });
+    rack->outputs = outputs_new((struct word_policy){config->on_reconnect, config->on_start});
+    rack->inputs = inputs_new(&rack->image);
+    rack->counters = counters_new(&rack->image);
+    rack->health = health_new(&rack->image, &rack->notices);
+    rack->rota = rota_new(&rack->image, rack->health, &config->port);
+    rack->roster = roster_new(&rack->image, config, &rack->notices);
+}
+
+static void free_parts(struct rack *rack)
+{
+    roster_free(rack->roster);
+    rota_free(rack->rota);
+    health_free(rack->health);
+    counters_free(rack->counters);
+    inputs_free(rack->inputs);
+    outputs_free(rack->outputs);
+    line_free(rack->line);
+}
+
+static void follow_last_run(struct rack *rack, struct store *store)
+{
+    struct last_run last;
+    const struct run_record run = persist_open(rack, store, &last);
+    const struct watchdog_settings settings = {rack->config.watchdog_ms * MILLISECOND,
+                                               rack->config.watchdog_latch};
+    rack->watchdog = watchdog_new(settings, run.watchdog, clock_now());
+    publish_watchdog(rack);
+    rack->image.modules_changed = run.modules_changed;
+    rack->discovery = (struct discovery){.lineups = run.lineups,
+                                         .doubts = start_doubts(&last, &rack->persist.alive_at),
+                                         .is_relearning = true};
+    lineups_put(rack->lineups, rack->config.name, &run.lineups);
 }
 
 struct rack *rack_new(const struct config_gateway *gateway, const struct config_rack *config,
@@ -28,31 +75,21 @@ struct rack *rack_new(const struct config_gateway *gateway, const struct config_
     copy_modules(&rack->config, config);
     rack->write_deadline = gateway->write_deadline_ms * MILLISECOND;
     rack->queue.limit = gateway->write_queue;
-    rack->services = *services;
+    rack->notices = (struct notices){rack->config.name, services->log, services->journal};
+    rack->lineups = services->lineups;
     pthread_mutex_init(&rack->lock, NULL);
     thread_condition_init(&rack->woken);
 
-    rack->link = (struct link){
-        .name = rack->config.name,
-        .settings = &rack->config.port,
-        .framing = config->framing,
-        .silence = usec_max(config->silence_ms * MILLISECOND,
-                            port_wire_time(&config->port, PORT_FIFO_CHARACTERS)),
-        .trace = services->trace,
-        .hooks = worker_link_hooks(rack),
-        .clean_at = NEVER,
-    };
-    rack->sync = (struct sync){.relearn = true, .timed_out_slot = NO_SLOT};
-    rack->scan =
-        (struct scan){.under_way.slot = NO_SLOT, .held.slot = NO_SLOT, .last_slot = NO_SLOT};
-    rack->last_slot = NO_SLOT;
-    rack->watchdog_at = NEVER;
+    rack->last_slot = RACK_NO_SLOT;
+    rack->image.warning = config_policy_warning(config);
     rack->image.started_at = clock_now();
     rack->image.last_result = MPSU_IN_PROGRESS;
     rack->image.timeout_ms = config->timeout_ms;
     rack->image.framing = config->framing;
     rack->alive_until = rack->image.started_at + FIRST_SIGN_OF_LIFE;
-    persist_open(rack);
+    rack->persist.has_no_directory = gateway->state_dir != NULL && services->store == NULL;
+    make_parts(rack, services->trace);
+    follow_last_run(rack, services->store);
     return rack;
 }
 
@@ -75,9 +112,8 @@ void rack_start(struct rack *rack)
 void rack_request_stop(struct rack *rack)
 {
     pthread_mutex_lock(&rack->lock);
-    if (rack->stop_requested_at == 0) {
-        rack->stop_requested_at = clock_now();
-        rack->watchdog_at = NEVER;
+    if (rack->stop.requested_at == 0) {
+        rack->stop.requested_at = clock_now();
         jobs_refuse_waiting(rack, RACK_BUSY, false);
         pthread_cond_signal(&rack->woken);
     }
@@ -87,7 +123,7 @@ void rack_request_stop(struct rack *rack)
 bool rack_has_stopped(struct rack *rack)
 {
     pthread_mutex_lock(&rack->lock);
-    bool stopped = rack->stopped || !rack->started;
+    bool stopped = rack->stop.is_done || !rack->started;
     pthread_mutex_unlock(&rack->lock);
     return stopped;
 }
@@ -98,7 +134,7 @@ void rack_free(struct rack *rack)
     if (rack->started) {
         pthread_join(rack->thread, NULL);
     }
-    link_close(&rack->link);
+    free_parts(rack);
     pthread_cond_destroy(&rack->woken);
     pthread_mutex_destroy(&rack->lock);
     free(rack->config.modules);

@@ -1,5 +1,5 @@
 /* The command to restart the rack. */
-#include "state.h"
+#include "worker.h"
 
 #define RESTART_LIMIT (30 * SECOND)
 
@@ -7,57 +7,53 @@ static void fail(struct rack *rack, const char *cause)
 {
     rack->image.restarting = false;
     rack->image.restart_failed = true;
-    modules_report(rack, NO_SLOT, LEVEL_ERROR, JOURNAL_COMMAND, "restart failed: %s", cause);
+    notices_report(&rack->notices, NULL, LEVEL_ERROR, JOURNAL_COMMAND, "restart failed: %s", cause);
 }
 
 static void assume_restarted(struct rack *rack)
 {
+    line_start_over(rack->line);
+    outputs_restart(rack->outputs);
+    rota_make_due(rack->rota, UINT64_MAX);
     for (size_t slot = 0; slot < rack->image.module_count; slot++) {
-        struct rack_module *module = &rack->image.modules[slot];
-        struct slot *state = &rack->slots[slot];
-        if (module->type == NULL) {
-            continue;
-        }
-        outputs_clear(module);
-        module->is_read = false;
-        state->due_at = 0;
-        state->known_words = 0;
-        state->owed_words = state->owed_safe_words;
-        state->totals.followed = 0;
-        modules_notify(rack, slot);
+        inputs_outdate(rack->inputs, slot);
+        counters_lose(rack->counters, slot, UINT32_MAX);
     }
-    for (size_t slot = 0; slot < rack->image.module_count; slot++) {
-        persist_outputs(rack, slot);
-    }
+    publish_modules(rack);
 }
 
 enum mpsu_result restart_rack(struct rack *rack)
 {
     const struct mpsu_request request = mpsu_request_restart();
     for (size_t slot = 0; slot < rack->image.module_count; slot++) {
-        persist_counters_may_jump(rack, slot, UINT32_MAX);
+        counters_may_jump(rack->counters, slot, UINT32_MAX);
     }
     rack->image.restarting = true;
     rack->image.restart_failed = false;
-    rack->restart_deadline = NEVER;
-    enum mpsu_result result = exchange_run(rack, NO_SLOT, &request, EXCHANGE_WRITE).result;
+    rack->restart = (struct restart){.is_on_line = true, .deadline = NEVER};
+    persist_changes(rack);
+    enum mpsu_result result = exchange_run(rack, RACK_NO_SLOT, &request, EXCHANGE_RESTART).result;
+    for (size_t slot = 0; slot < rack->image.module_count; slot++) {
+        counters_stayed(rack->counters, slot);
+    }
     /* Without a reply it may still have restarted. Believing in outputs that it has dropped would
      * switch them on again with the next write to a neighbour. */
     if (result != MPSU_REFUSED) {
-        sync_start_over(rack);
         assume_restarted(rack);
     }
+    rack->restart.is_on_line = false;
     if (result == MPSU_DONE) {
-        rack->restart_deadline = clock_now() + RESTART_LIMIT;
+        rack->restart.deadline = clock_now() + RESTART_LIMIT;
     } else {
         fail(rack, mpsu_result_text(result));
     }
+    persist_changes(rack);
     return result;
 }
 
 void restart_watch(struct rack *rack, usec_t now)
 {
-    if (rack->image.restarting && now > rack->restart_deadline) {
+    if (rack->image.restarting && now > rack->restart.deadline) {
         fail(rack, "the rack has not come back; check it, then acknowledge");
     }
 }

@@ -2,36 +2,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "state.h"
-
-void settings_note_command(struct rack *rack, const struct rack_action *action, const char *who)
-{
-    static const char *const texts[] = {
-        [RACK_REFRESH] = "read now, or send the outputs again",
-        [RACK_TEST] = "self-test",
-        [RACK_RESTART] = "restart",
-        [RACK_SET_SCAN] = "set scan to",
-        [RACK_SET_TIMEOUT] = "set timeout_ms to",
-        [RACK_SET_PERIOD] = "set period_ms to",
-        [RACK_SET_MASK] = "set mask to",
-        [RACK_STOP_SCAN] = "stop the scan",
-        [RACK_RESUME_SCAN] = "resume the scan",
-        [RACK_REDISCOVER] = "rediscover",
-        [RACK_ACKNOWLEDGE] = "acknowledge",
-    };
-    bool is_setting = action->verb >= RACK_SET_SCAN && action->verb <= RACK_SET_MASK;
-    bool of_module = is_setting || action->verb < RACK_RESTART;
-    struct subject subject =
-        modules_subject(rack, of_module ? modules_slot(rack, action->module) : NO_SLOT);
-    struct error text;
-    error_set(&text, is_setting ? "%s %u" : "%s", texts[action->verb], action->value);
-    journal_note(&rack->services.journal, JOURNAL_COMMAND, subject.text, who, "%s", text.text);
-    /* A PLC may ask for these two in every cycle. */
-    if (action->verb != RACK_REFRESH && action->verb != RACK_TEST) {
-        log_say(rack->services.log, LEVEL_INFO, "%s: %s, asked by %s", subject.text, text.text,
-                who);
-    }
-}
+#include "worker.h"
 
 static bool change_scan(struct rack *rack, size_t slot, struct config_scan wanted)
 {
@@ -41,20 +12,17 @@ static bool change_scan(struct rack *rack, size_t slot, struct config_scan wante
         had.timeout_ms == wanted.timeout_ms && had.stale_ms == wanted.stale_ms) {
         return false;
     }
-    if ((wanted.mask & ~had.mask) != 0) {
-        module->is_read = false;
-        module->read_words &= had.mask;
-    }
+    inputs_change_mask(rack->inputs, slot, wanted.mask);
     module->scan = wanted;
-    rack->slots[slot].due_at = 0;
-    scan_estimate_cycle(rack);
+    rota_make_due(rack->rota, rack_slot_bit(slot));
+    rota_estimate_cycle(rack->rota);
     return true;
 }
 
 static bool apply_to_module(struct rack *rack, const struct rack_action *action)
 {
-    size_t slot = modules_slot(rack, action->module);
-    if (slot == NO_SLOT) {
+    size_t slot = roster_slot(rack->roster, action->module);
+    if (slot == RACK_NO_SLOT) {
         return false;
     }
     struct config_scan wanted = rack->image.modules[slot].scan;
@@ -78,33 +46,33 @@ static bool set_scan_stopped(struct rack *rack, bool stopped)
     }
     image->scan_stopped = stopped;
     image->scan_stopped_at = clock_now();
-    for (size_t slot = 0; slot < image->module_count; slot++) {
-        rack->slots[slot].due_at = 0;
-    }
-    scan_estimate_cycle(rack);
+    rota_make_due(rack->rota, UINT64_MAX);
+    rota_estimate_cycle(rack->rota);
     return true;
 }
 
-static bool acknowledge(struct rack_image *image)
+static bool acknowledge(struct rack *rack, usec_t arrived_at)
 {
-    bool had_news = image->modules_changed || image->restart_failed || image->watchdog_tripped;
-    image->modules_changed = false;
-    image->restart_failed = false;
-    image->watchdog_tripped = false;
+    bool had_news = rack->image.restart_failed;
+    rack->image.restart_failed = false;
+    had_news |= discovery_acknowledge(rack);
+    had_news |= persist_acknowledge(rack);
+    had_news |= watchdog_acknowledge(&rack->watchdog, arrived_at);
+    publish_watchdog(rack);
     return had_news;
 }
 
 /* Returns whether anything changed: masters repeat their settings, and repeats are no events. */
-static bool apply(struct rack *rack, const struct rack_action *action)
+static bool apply(struct rack *rack, const struct rack_action *action, usec_t arrived_at)
 {
     switch (action->verb) {
     case RACK_STOP_SCAN:
     case RACK_RESUME_SCAN:
         return set_scan_stopped(rack, action->verb == RACK_STOP_SCAN);
     case RACK_REDISCOVER:
-        return sync_rediscover(rack);
+        return discovery_ask_again(rack);
     case RACK_ACKNOWLEDGE:
-        return acknowledge(&rack->image);
+        return acknowledge(rack, arrived_at);
     case RACK_HEARTBEAT:
         return false;
     default:
@@ -112,10 +80,11 @@ static bool apply(struct rack *rack, const struct rack_action *action)
     }
 }
 
-void settings_apply(struct rack *rack, const struct rack_action *action, const char *who)
+void settings_apply(struct rack *rack, const struct rack_action *action,
+                    const struct rack_origin *origin)
 {
-    if (apply(rack, action)) {
-        settings_note_command(rack, action, who);
+    if (apply(rack, action, origin->arrived_at)) {
+        notices_command(&rack->notices, &rack->image, action, origin->name);
     }
 }
 
@@ -159,18 +128,19 @@ static void adopt_scan_settings(struct config_rack *own, const struct config_rac
 void settings_reconfigure(struct rack *rack, const struct config_rack *config)
 {
     rack->image.timeout_ms = config->timeout_ms;
+    rack->config.may_be_written = config->may_be_written;
+    rack->image.warning = config_policy_warning(&rack->config);
     if (rack->config.table_check_ms != config->table_check_ms) {
         rack->config.table_check_ms = config->table_check_ms;
-        rack->sync.check_at = 0;
+        discovery_check_by(rack, 0);
     }
-    adopt_scan_settings(&rack->config, config);
     for (size_t slot = 0; slot < rack->image.module_count; slot++) {
         const struct rack_module *module = &rack->image.modules[slot];
         if (module->type != NULL) {
-            struct config_scan *before = &rack->slots[slot].configured.scan;
-            struct config_scan after = config_module_for(&rack->config, module->id).scan;
-            change_scan(rack, slot, merge(module->scan, before, &after));
-            *before = after;
+            const struct config_scan before = config_module_for(&rack->config, module->id).scan;
+            const struct config_scan after = config_module_for(config, module->id).scan;
+            change_scan(rack, slot, merge(module->scan, &before, &after));
         }
     }
+    adopt_scan_settings(&rack->config, config);
 }

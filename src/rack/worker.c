@@ -1,36 +1,44 @@
-/* The rack's thread: what is most urgent, and when to sleep. */
-#include "base/thread.h"
-#include "state.h"
+/* The rack's thread: it asks the schedule what is next, does it, and sleeps when nothing is. */
+#include "worker.h"
 
-/* How long a flood of priority writes may put off the table. */
+#include "base/thread.h"
+
+/* How long priority writes put off the table without its counting as passed over. */
 #define CHECK_GRACE SECOND
 #define ALIVE_MARGIN (10 * SECOND)
 /* A reply that is on its way at a stop is still taken off the line. */
 #define STOP_GRACE (300 * MILLISECOND)
 
-enum {
-    /* The scan gets one exchange in four. Others leave the third to priority masters, whose write
-     * then waits for one exchange at most. */
-    MOST_IN_A_ROW = 3,
-    MOST_IN_A_ROW_WITHOUT_PRIORITY = 2,
-    LINK_TRIES_AT_STOP = 2,
+enum { LINK_TRIES_AT_STOP = 2 };
+
+/* What each turn of the schedule would be used for. */
+struct candidates {
+    struct output_debt debt;
+    size_t witness;
+    struct rack_job *priority;
+    struct rack_job *ordinary;
+    size_t demanded;
+    size_t scanned;
 };
 
 /* What cannot wait for the end of an exchange. Returns when it is next needed. */
 static usec_t keep_time(struct rack *rack, usec_t now)
 {
     rack->alive_until = now + ALIVE_MARGIN;
-    safety_watch(rack, now);
+    debts_watch(rack, now);
     restart_watch(rack, now);
-    return usec_min(jobs_expire(rack, now), rack->watchdog_at);
+    usec_t next_deadline = jobs_expire(rack, now);
+    return rack->stop.requested_at != 0 ? next_deadline
+                                        : usec_min(next_deadline, watchdog_due_at(&rack->watchdog));
 }
 
 static bool must_finish_before_stop(const struct rack *rack)
 {
-    bool outputs_to_send = rack->config.on_stop == CONFIG_OUTPUTS_SAFE ||
-                           rack->safe_reason != NULL || safety_next_due(rack) != NEVER;
-    return rack->queue.length > 0 ||
-           (outputs_to_send && rack->link_failures_at_stop < LINK_TRIES_AT_STOP);
+    bool has_outputs_to_send =
+        (rack->config.on_stop == CONFIG_OUTPUTS_SAFE && !rack->stop.has_told_outputs) ||
+        watchdog_memory(&rack->watchdog).owes_safe || debts_next_due(rack) != NEVER;
+    return rack->queue.length > 0 || (has_outputs_to_send && !rack->image.wrong_rack &&
+                                      rack->stop.link_failures < LINK_TRIES_AT_STOP);
 }
 
 static bool keep_waiting(void *context)
@@ -39,7 +47,8 @@ static bool keep_waiting(void *context)
     pthread_mutex_lock(&rack->lock);
     usec_t now = clock_now();
     keep_time(rack, now);
-    bool wait = rack->stop_requested_at == 0 || now < rack->stop_requested_at + STOP_GRACE ||
+    persist_changes(rack);
+    bool wait = rack->stop.requested_at == 0 || now < rack->stop.requested_at + STOP_GRACE ||
                 must_finish_before_stop(rack);
     pthread_mutex_unlock(&rack->lock);
     return wait;
@@ -53,101 +62,147 @@ static void previous_was_clean(void *context)
     pthread_mutex_unlock(&rack->lock);
 }
 
-struct link_hooks worker_link_hooks(struct rack *rack)
+struct line_hooks worker_line_hooks(struct rack *rack)
 {
-    return (struct link_hooks){keep_waiting, previous_was_clean, rack};
+    return (struct line_hooks){keep_waiting, previous_was_clean, rack};
 }
 
-static void sleep_until(struct rack *rack, usec_t until)
+static void idle(struct rack *rack, usec_t now, usec_t wake_at)
 {
-    usec_t now = clock_now();
-    until = usec_min(usec_min(until, keep_time(rack, now)), now + SECOND);
-    thread_wait(&rack->woken, &rack->lock, until);
-}
-
-static void idle(struct rack *rack, usec_t now)
-{
-    scan_end_cycle(rack, now);
-    usec_t until = usec_min(scan_next_due(rack), sync_check_due(rack));
-    until = usec_min(until, safety_next_due(rack));
-    sleep_until(rack,
-                rack->scan.held.slot != NO_SLOT ? usec_min(until, rack->link.clean_at) : until);
-}
-
-/* A priority master's job; but first another's that has begun and is now past its deadline. */
-static struct rack_job *urgent_job(const struct rack *rack, usec_t now)
-{
-    struct rack_job *other = queue_choose(&rack->queue, false);
-    return other != NULL && other->begun && now >= other->deadline
-               ? other
-               : queue_choose(&rack->queue, true);
-}
-
-static void use_line(struct rack *rack, usec_t now)
-{
-    if (safety_send_owed(rack, now)) {
-        return;
+    wake_at = usec_min(wake_at, discovery_check_due(rack));
+    if (rack->image.link_up) {
+        rota_end_cycle(rack->rota, now);
+        wake_at = usec_min(wake_at, usec_min(scan_next_due(rack), debts_next_due(rack)));
     }
-    size_t to_scan = scan_choose(rack, now);
-    unsigned in_a_row = to_scan != NO_SLOT ? rack->scan.others_in_a_row : 0;
-    bool others_may = in_a_row < MOST_IN_A_ROW_WITHOUT_PRIORITY;
-    struct rack_job *job = in_a_row < MOST_IN_A_ROW ? urgent_job(rack, now) : NULL;
-    if (others_may && now - (job != NULL ? CHECK_GRACE : 0) >= sync_check_due(rack)) {
-        sync_check_table(rack);
-        return;
-    }
-    if (job == NULL && others_may) {
-        job = queue_choose(&rack->queue, false);
-    }
-    size_t demanded = others_may ? scan_choose_demanded(rack) : NO_SLOT;
-    if (job != NULL) {
-        jobs_step(rack, job);
-    } else if (demanded != NO_SLOT) {
-        scan_step(rack, demanded, true);
-    } else if (to_scan != NO_SLOT) {
-        scan_step(rack, to_scan, false);
-    } else {
-        idle(rack, now);
-    }
+    thread_wait(&rack->woken, &rack->lock, wake_at);
 }
 
-/* Only a job that has begun, and safe values, still go out. False when nothing is left to do. */
-static bool wind_down(struct rack *rack, usec_t now)
+static struct rack_job *next_job(const struct rack *rack, bool priority, bool scan_waits,
+                                 usec_t now)
 {
+    struct rack_job *job = queue_choose(&rack->queue, priority);
+    size_t slot = job != NULL && scan_waits
+                      ? roster_slot(rack->roster, job->actions[job->next_action].module)
+                      : RACK_NO_SLOT;
+    return slot != RACK_NO_SLOT && health_defers_writes(rack->health, slot, now) ? NULL : job;
+}
+
+static struct candidates find_candidates(const struct rack *rack, usec_t now)
+{
+    size_t scanned = scan_choose(rack, now);
+    return (struct candidates){
+        .debt = debts_choose(rack, now),
+        .witness = debts_witness(rack),
+        .priority = next_job(rack, true, scanned != RACK_NO_SLOT, now),
+        .ordinary = next_job(rack, false, scanned != RACK_NO_SLOT, now),
+        .demanded = scan_choose_demanded(rack),
+        .scanned = scanned,
+    };
+}
+
+static enum turn choose_turn(struct rack *rack, const struct candidates *next, usec_t now)
+{
+    usec_t grace = next->priority != NULL ? CHECK_GRACE : 0;
+    const struct schedule_wants wants = {{
+        [TURN_RELAY_DEBT] = next->debt.urgency <= URGENCY_RELAY,
+        [TURN_WITNESS] = next->witness != RACK_NO_SLOT,
+        [TURN_LEVEL_DEBT] = next->debt.urgency != URGENCY_NONE,
+        [TURN_PRIORITY] = next->priority != NULL,
+        [TURN_TABLE] = now - grace >= discovery_check_due(rack),
+        [TURN_ORDINARY] = next->ordinary != NULL,
+        [TURN_DEMAND] = next->demanded != RACK_NO_SLOT,
+        [TURN_SCAN] = next->scanned != RACK_NO_SLOT,
+    }};
+    return schedule_next(&rack->schedule, &wants);
+}
+
+/* False if nothing wants it. */
+static bool use_line(struct rack *rack, usec_t now)
+{
+    const struct candidates next = find_candidates(rack, now);
+    enum turn turn = choose_turn(rack, &next, now);
+    switch (turn) {
+    case TURN_RELAY_DEBT:
+    case TURN_LEVEL_DEBT:
+        writes_pay(rack, next.debt);
+        break;
+    case TURN_PRIORITY:
+    case TURN_ORDINARY:
+        actions_step(rack, turn == TURN_PRIORITY ? next.priority : next.ordinary);
+        break;
+    case TURN_WITNESS:
+    case TURN_DEMAND:
+        scan_step(rack, turn == TURN_WITNESS ? next.witness : next.demanded, false);
+        break;
+    case TURN_SCAN:
+        scan_step(rack, next.scanned, true);
+        break;
+    case TURN_TABLE:
+        exchange_check_table(rack);
+        break;
+    case TURN_NONE:
+        break;
+    }
+    return turn != TURN_NONE;
+}
+
+/* The wrong rack is asked for nothing but its table. */
+static bool watch_stranger(struct rack *rack, usec_t now)
+{
+    bool is_due = now >= discovery_check_due(rack);
+    if (is_due) {
+        exchange_check_table(rack);
+    }
+    return is_due;
+}
+
+/* Only a job that has begun, and what is owed, still go out. */
+static void wind_down(struct rack *rack, usec_t now)
+{
+    const struct output_debt debt = debts_choose(rack, now);
     if (rack->queue.first != NULL) {
-        jobs_step(rack, rack->queue.first);
-        return true;
+        actions_step(rack, rack->queue.first);
+    } else if (debt.urgency != URGENCY_NONE) {
+        writes_pay(rack, debt);
     }
-    safety_prepare_stop(rack);
-    return safety_send_owed(rack, now);
 }
 
 static void finish(struct rack *rack)
 {
     jobs_refuse_waiting(rack, RACK_NO_ANSWER, true);
-    demand_refuse_all(rack, RACK_BUSY);
-    safety_report_unsent(rack);
-    persist_what_is_due(rack, clock_now(), true);
-    rack->stopped = true;
+    demand_settle(rack, UINT64_MAX, NEVER, RACK_BUSY);
+    debts_report_unpaid(rack);
+    persist_clean_stop(rack);
+    rack->stop.is_done = true;
 }
 
 bool worker_step(struct rack *rack)
 {
-    persist_what_is_due(rack, clock_now(), false);
-    bool in_step = rack->sync.in_step && exchange_line_is_clear(rack);
+    persist_changes(rack);
+    persist_repair(rack);
+    if (line_is_in_step(rack->line)) {
+        exchange_check_clear(rack);
+    }
+    /* The lock is held from here until the choice is made, so no trip can come between. */
+    discovery_take_news(rack);
     usec_t now = clock_now();
-    keep_time(rack, now);
-    bool stopping = rack->stop_requested_at != 0;
-    if (stopping && (!must_finish_before_stop(rack) || (in_step && !wind_down(rack, now)))) {
+    usec_t wake_at = usec_min(keep_time(rack, now), now + SECOND);
+    debts_update(rack);
+    bool is_stopping = rack->stop.requested_at != 0;
+    if (is_stopping && !must_finish_before_stop(rack)) {
         finish(rack);
         return false;
     }
-    if (in_step && !stopping) {
-        use_line(rack, now);
-    } else if (!in_step && now < rack->sync.retry_at) {
-        sleep_until(rack, rack->sync.retry_at);
-    } else if (!in_step) {
-        sync_recover(rack);
+    if (!line_is_in_step(rack->line) && now < line_retry_at(rack->line)) {
+        thread_wait(&rack->woken, &rack->lock, usec_min(wake_at, line_retry_at(rack->line)));
+    } else if (!line_is_in_step(rack->line)) {
+        exchange_recover(rack);
+    } else if (is_stopping) {
+        wind_down(rack, now);
+    } else if (!(rack->image.link_up ? use_line(rack, now) : watch_stranger(rack, now))) {
+        idle(rack, now, wake_at);
     }
+    discovery_take_news(rack);
+    debts_update(rack);
     return true;
 }

@@ -154,6 +154,17 @@ static void put_line(json_t *view, const struct rack_image *image, double use)
     report_put(view, "writes_waiting", report_count(image->writes_waiting));
 }
 
+static void put_safety(json_t *view, const struct rack_image *image)
+{
+    report_put(view, "wrong_rack", json_boolean(image->wrong_rack));
+    report_put(view, "outages", report_count(image->outages));
+    report_put(view, "watchdog_armed", json_boolean(image->watchdog_armed));
+    report_put(view, "watchdog_tripped", json_boolean(image->watchdog_tripped));
+    report_put(view, "watchdog_latched", json_boolean(image->watchdog_latched));
+    report_put_code(view, "store_fault", image->store, rack_store_text(image->store));
+    report_put(view, "warning", image->warning != NULL ? json_string(image->warning) : json_null());
+}
+
 json_t *report_rack(const struct report *report, const struct map_unit *unit)
 {
     struct rack_image image;
@@ -170,7 +181,7 @@ json_t *report_rack(const struct report *report, const struct map_unit *unit)
     report_put(view, "trouble", trouble != NULL ? report_text(trouble) : json_null());
     report_put_code(view, "state", rack_state(&image), rack_state_text(rack_state(&image)));
     report_put(view, "scan_stopped", json_boolean(image.scan_stopped));
-    report_put(view, "watchdog_tripped", json_boolean(image.watchdog_tripped));
+    put_safety(view, &image);
     put_line(view, &image,
              line_use(report->meters[unit - report->sources.map->units].older, &image, now));
     put_tag_counts(view, unit);

@@ -4,6 +4,7 @@ import time
 import pytest
 
 from harness import Refused, exception_of, run, wait_for, wait_until, BUILD
+from stories import LARGE_RACK, PATIENT
 
 QUICK = "timeout_ms = 400\n"
 
@@ -69,7 +70,7 @@ def test_a_late_table_is_not_taken_for_counters(plant):
 
 def test_data_goes_stale_while_a_time_out_is_still_running(plant):
     sim = plant.sim("M201")
-    gateway = plant.gateway(sim, rack="timeout_ms = 60000",
+    gateway = plant.gateway(sim, rack="timeout_ms = 60000\npatience = full",
                             extra="[module rack.M201_00]\nstale_ms = 300\n")
     master = gateway.master()
     sim.do("fault deaf")
@@ -136,3 +137,20 @@ def test_the_simulator_takes_commands_from_its_own_command_line(plant):
     assert run(*client, "get", "M204_0.1").stdout == "-2.5\n"
     failed = run(*client, "set", "M204_0.1", 11)
     assert (failed.returncode, failed.stderr) == (1, "mpsu-sim: M204_0.1 cannot be 11\n")
+
+
+@pytest.mark.parametrize("fault", ["silent M201_01", "deaf M201_01 always"])
+def test_other_modules_never_notice_a_lost_reply_or_a_silent_module(plant, fault):
+    # With patience = full, the fault would hold the line for this whole time-out.
+    sim = plant.sim(LARGE_RACK, baud=9600)
+    gateway = plant.gateway(sim, rack="timeout_ms = 60000\non_reconnect = safe\noutage_ms = 5000",
+                            extra="[module M204_03]\nstale_ms = 5000\n", gateway=PATIENT)
+    master = gateway.master()
+    sim.do(f"fault {fault}")
+
+    def is_still_served_after_the_fault():
+        master.floats(8300, 8)
+        master.write_coil(7000, 1)
+        return master.inputs(5194)[0] >= (3 if "always" in fault else 1)
+    wait_until(is_still_served_after_the_fault)
+    assert set(sim.writes()) == {"05 00 43 00 01 00"}

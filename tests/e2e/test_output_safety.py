@@ -151,8 +151,12 @@ def test_a_trip_refuses_what_is_queued(plant):
     sim.do("fault late M102_00 ms=2500")
     first.send_registers(2000, 1)
     wait_until(sim.writes)
-    assert exception_of(second.write, 6000, 1) == 6
-    first.receive()
+    # A master that waits for its only request holds the watchdog off, so both send another.
+    second.send_registers(6000, 1)
+    for master in (first, second):
+        master.send_registers(6000, 2)
+    assert [exception_of(master.receive) for master in (second, second, first, first)] == [
+        6, 6, 0, 6]
     wait_for(lambda: sim.writes()[1:], ["04 00 43 00 80 00"])
 
 

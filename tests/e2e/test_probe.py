@@ -31,6 +31,7 @@ def test_what_probe_prints_runs_the_gateway(plant, flags, tcp, framing):
     daemon = Program([BUILD / "mpsud", "-c", config], plant.directory / "probed.log")
     plant.programs.append(daemon)
     daemon.wait_log("link up: 2 modules")
+    assert "\non_reconnect = safe\n" in done.stdout and "is not stated" not in daemon.log()
     if not tcp:
         done = probe(sim.port)
         assert done.returncode == 1 and "in use" in done.stderr

@@ -1,6 +1,8 @@
 """The write queue: order, deadlines, priority, and stopping."""
 import signal
 
+import pytest
+
 from harness import exception_of, wait_for, wait_until
 
 PATIENT = "write_deadline_ms = 60000\n"
@@ -63,11 +65,11 @@ def test_a_priority_master_goes_first(plant):
     watcher = gateway.master()
     hold_the_line(sim, gateway, 1500)
     for value, master in enumerate(others + [urgent], 1):
-        master.send_registers(6000, value)
+        master.send_coil(6000 + value, 1)
         wait_for(lambda: watcher.inputs(6), [value + 1])
     for master in others + [urgent]:
         master.receive()
-    assert [request[12:14] for request in sim.requests("04")] == ["04", "01", "02", "03"]
+    assert [request[12:14] for request in sim.requests("04")] == ["10", "12", "16", "1E"]
 
 
 def test_a_refused_write_is_exception_4_and_changes_nothing(plant):
@@ -113,3 +115,34 @@ def test_a_stop_does_not_wait_for_a_silent_rack(plant):
     wait_until(lambda: "deaf" in sim.requests()[-1])
     gateway.stop()
     assert gateway.log().endswith("stopped\n")
+
+
+@pytest.mark.parametrize("reads_between", [0, 300, 2500])
+def test_an_old_on_does_not_undo_a_confirmed_off(plant, reads_between):
+    """The "on" waits behind a block of an M210: in the gateway, or still in the socket."""
+    sim = plant.sim("M201,M210,M203", baud=9600)
+    gateway = plant.gateway(sim, gateway=PATIENT, tcp="priority = 127.0.0.9")
+    impatient = gateway.master()
+    sim.do("delay 50")
+    impatient.send_registers(9032, *[1000] * 16)
+    impatient.socket.sendall(bytes.fromhex("0001 0000 0006 01 04 0000 0001") * reads_between)
+    impatient.send_coil(7000, 1)
+    wait_until(sim.writes)
+    gateway.master(source="127.0.0.9").write_coil(7000, 0)
+    answers = [exception_of(impatient.receive) for _ in range(reads_between + 2)]
+    assert answers == [0] * (reads_between + 1) + [6]
+    assert sim.requests("05") == ["05 00 43 00 00 00"]
+    impatient.write_coil(7000, 1)
+
+
+def test_nor_does_it_when_the_plc_has_given_up_and_reconnected(plant):
+    sim = plant.sim("M201,M210,M203", baud=9600)
+    gateway = plant.gateway(sim, gateway=PATIENT)
+    sim.do("delay 50")
+    with gateway.master() as impatient:
+        impatient.send_registers(9032, *[1000] * 16)
+        impatient.send_coil(7000, 1)
+        wait_until(sim.writes)
+    gateway.mbpoll("-t 0 -r 7000", 0)
+    gateway.mbpoll("-t 0 -r 7016", 0)
+    assert sim.requests("05")[-2:] == ["05 00 43 00 00 00", "05 00 43 01 00 00"]

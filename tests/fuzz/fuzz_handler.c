@@ -68,8 +68,17 @@ enum rack_outcome rack_submit(struct rack *rack, const struct rack_plan *plan,
     return ticket != NULL ? RACK_PENDING : rack->outcome;
 }
 
-enum rack_outcome rack_demand(struct rack *rack, uint64_t slots, struct rack_ticket *ticket)
+void rack_announce(struct rack *rack, const struct rack_plan *plan,
+                   const struct rack_origin *origin)
 {
+    (void)origin;
+    assert(!rack->is_locked && plan->count <= RACK_MAX_ACTIONS);
+}
+
+enum rack_outcome rack_demand(struct rack *rack, uint64_t slots, const struct rack_origin *origin,
+                              struct rack_ticket *ticket)
+{
+    (void)origin;
     assert(slots != 0 && ticket != NULL);
     return rack->outcome == RACK_DONE ? RACK_PENDING : rack->outcome;
 }

@@ -4,5 +4,6 @@ SOAK_SECONDS ?= 600
 
 soak:
 	@packaging/dependencies install build test
-	@+$(REMAKE) all
+	@+$(REMAKE) all $(BUILD)/tests/test_rack_storm
+	@STORM_EXCHANGES=1000000 $(BUILD)/tests/test_rack_storm
 	@MPSU_BUILD='$(abspath $(BUILD))' PYTHONPATH=tests/e2e $(PYTHON) tests/soak/soak.py $(SOAK_SECONDS)

@@ -1,4 +1,4 @@
-#include "../../src/rack/pace.h"
+#include "../../src/line/pace.h"
 #include "support/unit.h"
 
 static void timely(struct pace *pace, unsigned replies)

@@ -3,23 +3,6 @@
 
 #include "support/virtual.h"
 
-static struct world *running(const char *keys, const struct mpsu_id *modules)
-{
-    struct world *world = world_new(keys, modules);
-    world_run(world, 2 * SECOND);
-    return world;
-}
-
-static enum rack_outcome carry_out(struct world *world, struct rack_action action)
-{
-    struct errand errand;
-    world_submit(world, &errand, ANYBODY, action);
-    while (errand.outcome == RACK_PENDING) {
-        world_step(world);
-    }
-    return errand.outcome;
-}
-
 /* The context is the mishap that strikes writes to channel 0. */
 static enum mishap spoil_channel_0(struct world *world, const uint8_t *request)
 {
@@ -31,12 +14,12 @@ static void safe_values_do_not_wait_out_a_back_off(void **state)
 {
     (void)state;
     struct world *world =
-        running("watchdog_ms = 4000\n[module M202_00]\nsafe = 0x80", MODULES({M202, 0}));
+        world_running("watchdog_ms = 4000\n[module M202_00]\nsafe = 0x80", MODULES({M202, 0}));
     world->on_request = spoil_channel_0;
     world->context = &(enum mishap){NOT_ANSWERED};
-    assert_int_equal(carry_out(world, WRITE(M202, 1)), RACK_NO_ANSWER);
+    assert_int_equal(world_carry_out(world, WRITE(M202, 1)), RACK_NO_ANSWER);
     world_run(world, 500 * MILLISECOND);
-    assert_int_equal(carry_out(world, WRITE(M202, 1)), RACK_NO_ANSWER);
+    assert_int_equal(world_carry_out(world, WRITE(M202, 1)), RACK_NO_ANSWER);
     world->on_request = NULL;
     while (!world_image(world)->watchdog_tripped) {
         world_step(world);
@@ -49,7 +32,7 @@ static void safe_values_do_not_wait_out_a_back_off(void **state)
 static void at_a_stop_one_bad_channel_holds_up_no_other(void **state)
 {
     (void)state;
-    struct world *world = running("on_stop = safe", MODULES({M210, 0}));
+    struct world *world = world_running("on_stop = safe", MODULES({M210, 0}));
     enum mishap script[] = {STATE_2, STATE_2, STATE_2, BAD_STATE, MISHAPS};
     world->on_request = follow_script;
     world->context = script;
@@ -57,7 +40,7 @@ static void at_a_stop_one_bad_channel_holds_up_no_other(void **state)
     assert_true(rack_outputs_confirmed(world_module(world, MODULE(M210, 0))));
     world_free(world);
 
-    world = running("on_stop = safe", MODULES({M210, 0}));
+    world = world_running("on_stop = safe", MODULES({M210, 0}));
     world->on_request = spoil_channel_0;
     world->context = &(enum mishap){STATE_2};
     world_stop(world);
@@ -69,7 +52,7 @@ static void a_stop_reconnects_to_make_the_outputs_safe_but_not_for_ever(void **s
 {
     (void)state;
     for (unsigned stays_away = 0; stays_away < 2; stays_away++) {
-        struct world *world = running("on_stop = safe", MODULES({M202, 0}));
+        struct world *world = world_running("on_stop = safe", MODULES({M202, 0}));
         world->unplugged = true;
         world_run(world, 2 * SECOND);
         world->unplugged = false;
@@ -109,11 +92,11 @@ static void a_counter_that_drops_after_any_fault_has_not_wrapped(void **state)
 static void an_output_module_reads_again_soon_after_each_refusal(void **state)
 {
     (void)state;
-    struct world *world = running("table_check_ms = 0", MODULES({M201, 0}, {M202, 0}));
+    struct world *world = world_running("table_check_ms = 0", MODULES({M201, 0}, {M202, 0}));
     world->on_request = spoil_channel_0;
     world->context = &(enum mishap){STATE_2};
     for (unsigned refusal = 0; refusal < 5; refusal++) {
-        assert_int_equal(carry_out(world, WRITE(M202, 1)), RACK_REFUSED);
+        assert_int_equal(world_carry_out(world, WRITE(M202, 1)), RACK_REFUSED);
         assert_int_equal(world_quality(world, MODULE(M202, 0)), QUALITY_MODULE_ERROR);
         world_run(world, 1200 * MILLISECOND);
         assert_int_equal(world_quality(world, MODULE(M202, 0)), QUALITY_GOOD);
@@ -124,11 +107,11 @@ static void an_output_module_reads_again_soon_after_each_refusal(void **state)
 static void read_now_moves_no_output_that_was_never_written(void **state)
 {
     (void)state;
-    struct world *world = running("[module MY01_00]\nscan = no", MODULES({MY01, 0}));
-    carry_out(world, (struct rack_action){RACK_WRITE, {MY01, 0}, 1, 0, 7});
+    struct world *world = world_running("[module MY01_00]\nscan = no", MODULES({MY01, 0}));
+    world_carry_out(world, (struct rack_action){RACK_WRITE, {MY01, 0}, 1, 0, 7});
     world->transcript[0] = '\0';
-    assert_int_equal(carry_out(world, (struct rack_action){RACK_REFRESH, .module = {MY01, 0}}),
-                     RACK_DONE);
+    assert_int_equal(
+        world_carry_out(world, (struct rack_action){RACK_REFRESH, .module = {MY01, 0}}), RACK_DONE);
     assert_string_equal(world->transcript, "> 1C 00 43 01 07 00\n> 1C 00 44 00\n");
     world_free(world);
 }
@@ -143,7 +126,7 @@ static void join_late(struct world *world)
 {
     struct errand *reader = world->context;
     if (world->now >= reader->asked_at) {
-        assert_int_equal(rack_demand(world->rack, 1, &reader->ticket), RACK_PENDING);
+        assert_int_equal(rack_demand(world->rack, 1, &ANYBODY, &reader->ticket), RACK_PENDING);
         world->on_tick = NULL;
     }
 }
@@ -151,13 +134,13 @@ static void join_late(struct world *world)
 static void a_reader_joins_no_reading_that_is_already_stale(void **state)
 {
     (void)state;
-    struct world *world = running("[module M201_00]\nscan = no", MODULES({M201, 0}));
+    struct world *world = world_running("[module M201_00]\nscan = no", MODULES({M201, 0}));
     struct rack_ticket first = {world->mailbox, ignore_outcome, NULL};
     struct errand second = {first, .asked_at = world->now + 1400 * MILLISECOND};
     world->think_time = 2 * SECOND;
     world->context = &second;
     world->on_tick = join_late;
-    assert_int_equal(rack_demand(world->rack, 1, &first), RACK_PENDING);
+    assert_int_equal(rack_demand(world->rack, 1, &ANYBODY, &first), RACK_PENDING);
     while (first.job != NULL || second.ticket.job != NULL) {
         world_step(world);
     }
@@ -172,7 +155,8 @@ static void flood_with_priority(struct world *world)
     struct errand *errands = world->context;
     for (unsigned i = 0; i < 3; i++) {
         if (errands[i].outcome != RACK_PENDING) {
-            world_submit(world, &errands[i], (struct rack_origin){2, i, true, ""}, WRITE(M202, 1));
+            world_submit(world, &errands[i], (struct rack_origin){2, i, .priority = true},
+                         WRITE(M202, 1));
         }
     }
 }
@@ -180,7 +164,7 @@ static void flood_with_priority(struct world *world)
 static void a_priority_flood_holds_up_neither_a_begun_job_nor_the_table(void **state)
 {
     (void)state;
-    struct world *world = running("table_check_ms = 3000", MODULES({M202, 0}, {M210, 0}));
+    struct world *world = world_running("table_check_ms = 3000", MODULES({M202, 0}, {M210, 0}));
     struct errand begun;
     struct errand flood[3] = {0};
     world_submit(world, &begun, ANYBODY, (struct rack_action){RACK_REFRESH, .module = {M210, 0}});

@@ -55,9 +55,9 @@ static void the_scan_leaves_no_gap_and_keeps_periods(void **state)
 static void a_table_that_comes_late_is_not_counters(void **state)
 {
     (void)state;
-    struct world *world =
-        world_new("timeout_ms = 300", MODULES({M230, 0}, {M202, 0}, {M202, 1}, {M202, 2}, {M202, 3},
-                                              {M202, 4}, {M202, 5}, {M202, 6}, {M202, 7}));
+    struct world *world = world_new("timeout_ms = 300\npatience = full",
+                                    MODULES({M230, 0}, {M202, 0}, {M202, 1}, {M202, 2}, {M202, 3},
+                                            {M202, 4}, {M202, 5}, {M202, 6}, {M202, 7}));
     world->modules[0].is_still = true;
     world->modules[0].still = 42;
     world_run(world, SECOND);
@@ -72,7 +72,7 @@ static void a_table_that_comes_late_is_not_counters(void **state)
         world_step(world);
         assert_int_equal(module->inputs[0], 42);
     }
-    assert_int_equal(module->errors, 2);
+    assert_int_equal(module->errors, 1);
     assert_int_equal(world_quality(world, MODULE(M230, 0)), QUALITY_GOOD);
     world_free(world);
 }
@@ -302,7 +302,7 @@ static void write_during_the_time_out(struct world *world)
 static void a_deadline_is_answered_when_it_passes_not_when_the_line_is_free(void **state)
 {
     (void)state;
-    struct world *world = world_new("", MODULES({M201, 0}, {M202, 0}));
+    struct world *world = world_new("patience = full", MODULES({M201, 0}, {M202, 0}));
     struct errand errand;
     world_run(world, SECOND);
     world->context = &errand;

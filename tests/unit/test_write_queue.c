@@ -8,7 +8,7 @@
 static bool add(struct queue *queue, char name, uint64_t host, uint64_t master, unsigned coil,
                 bool answered)
 {
-    const struct rack_origin origin = {host, master, name == 'P', {name}};
+    const struct rack_origin origin = {host, master, name == 'P', .name = {name}};
     if (!queue_has_room(queue, &origin)) {
         return false;
     }

@@ -17,16 +17,25 @@ const moduleTone = (module) =>
   (!module.known || (module.scan === false && toneOf(module.quality) === "warn")
     ? "idle" : toneOf(module.quality));
 
+function linkTrouble(rack) {
+  if (rack.wrong_rack) {
+    return "Wrong rack";
+  }
+  return rack.link_up ? "Not ready" : "Link down";
+}
+
 function rackTroubles(rack) {
   const trouble = (tone, brief, detail) =>
     ({ tone, brief, text: `${rack.name}: ${brief.toLowerCase()}.`, detail });
   if (rack.trouble !== null) {
-    return [trouble("bad", rack.link_up ? "Not ready" : "Link down", rack.trouble)];
+    return [trouble("bad", linkTrouble(rack), rack.trouble)];
   }
   const failing = rack.modules.filter((module) => moduleTone(module) === "bad");
   return [
     rack.watchdog_tripped && trouble("bad", "Watchdog tripped",
-      "The outputs were made safe. Acknowledge with mpsuctl ack."),
+      `The outputs were made safe${rack.watchdog_latched ? ", and writes are refused" : ""}. ` +
+      "Acknowledge with mpsuctl ack."),
+    rack.store_fault !== 0 && trouble("bad", "Store fault", rack.store_fault_text),
     rack.state === RESTART_FAILED && trouble("bad", "Restart failed"),
     failing.length > 0 && trouble("bad", `${plural(failing.length, "module")} bad`,
       failing.map((module) => `${module.name}: ${module.quality_text}`).join("; ")),

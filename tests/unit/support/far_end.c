@@ -59,6 +59,9 @@ static bool put_data(struct world *world, const uint8_t *request, struct bytes *
             reply->size += 4;
         } else if (module->id.index == request[0] && module->id.number == request[1]) {
             put_inputs(world, module, request, reply);
+            if (request[2] == 'C' || request[2] == 'V') {
+                module->terminals[request[3]] = (uint16_t)(request[4] | request[5] << 8);
+            }
             reply->size += request[2] == 'T' ? 2 : 0;
             found = true;
         }
@@ -82,7 +85,7 @@ static struct bytes reply_to(struct world *world, const uint8_t *request, enum m
 
 static void spoil(struct world *world, enum mishap mishap, struct bytes *reply)
 {
-    size_t place = world_random(world, (uint32_t)reply->size);
+    size_t place = reply->size > 0 ? world_random(world, (uint32_t)reply->size) : 0;
     if (mishap == CUT_SHORT) {
         reply->size = place;
     } else if (mishap == BYTE_LOST) {
@@ -102,10 +105,11 @@ static void spoil(struct world *world, enum mishap mishap, struct bytes *reply)
 void far_end_hear(struct world *world, const uint8_t *request, size_t size)
 {
     enum mishap mishap = world->on_request != NULL ? world->on_request(world, request) : NO_MISHAP;
-    if (mishap == NOT_HEARD || mishap == NOT_ANSWERED) {
+    if (mishap == NOT_HEARD) {
         return;
     }
     struct bytes reply = reply_to(world, request, mishap);
+    reply.size = mishap == NOT_ANSWERED ? 0 : reply.size;
     spoil(world, mishap, &reply);
     usec_t at = world->now + (usec_t)size * CHARACTER;
     if (world->wire_first < world->wire_end) {

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "../../../src/rack/state.h"
+#include "../../../src/rack/worker.h"
 #include "base/bytes.h"
 #include "base/memory.h"
 #include "configs.h"
@@ -121,7 +121,10 @@ ssize_t __wrap_port_write(struct port *port, const uint8_t *bytes, size_t size, 
         snprintf(world->transcript + used, 32, "> %s\n", bytes_hex(bytes, size, hex, sizeof hex));
     }
     world->requests++;
-    if (!world->powered_off) {
+    bool is_busy = world->wire_first < world->wire_end &&
+                   world->wire[(world->wire_end - 1) % WIRE_SIZE].at > world->now;
+    if (!world->powered_off && world->now >= world->off_until &&
+        !(world->is_deaf_while_busy && is_busy)) {
         far_end_hear(world, bytes, size);
     }
     return (ssize_t)size;
@@ -168,7 +171,7 @@ void world_stop(struct world *world)
 {
     world->on_tick = NULL;
     rack_request_stop(world->rack);
-    while (!world->rack->stopped) {
+    while (!world->rack->stop.is_done) {
         world_step(world);
     }
 }
@@ -213,11 +216,56 @@ static void errand_done(struct rack_ticket *ticket, enum rack_outcome outcome)
     errand->answered_at = errand->world->now;
 }
 
-void world_submit(struct world *world, struct errand *errand, struct rack_origin origin,
-                  struct rack_action action)
+void world_submit_plan(struct world *world, struct errand *errand, struct rack_origin origin,
+                       const struct rack_plan *plan)
 {
     *errand = (struct errand){
         {world->mailbox, errand_done, NULL}, world, RACK_PENDING, world->now, world->now};
-    const struct rack_plan plan = {1, {action}};
-    errand->outcome = rack_submit(world->rack, &plan, &origin, &errand->ticket);
+    errand->outcome = rack_submit(world->rack, plan, &origin, &errand->ticket);
+}
+
+void world_submit(struct world *world, struct errand *errand, struct rack_origin origin,
+                  struct rack_action action)
+{
+    world_submit_plan(world, errand, origin, &(struct rack_plan){1, {action}});
+}
+
+enum rack_outcome world_carry_out(struct world *world, struct rack_action action)
+{
+    struct errand errand;
+    world_submit(world, &errand, ANYBODY, action);
+    while (errand.outcome == RACK_PENDING) {
+        world_step(world);
+    }
+    return errand.outcome;
+}
+
+struct world *world_running(const char *keys, const struct mpsu_id *modules)
+{
+    struct world *world = world_new(keys, modules);
+    world_run(world, 2 * SECOND);
+    return world;
+}
+
+void world_cut_power(struct world *world, usec_t until)
+{
+    world->off_until = until;
+    while (world->wire_first < world->wire_end &&
+           world->wire[(world->wire_end - 1) % WIRE_SIZE].at > world->now) {
+        world->wire_end--;
+    }
+    for (size_t i = 0; i < world->module_count; i++) {
+        memset(world->modules[i].terminals, 0, sizeof world->modules[i].terminals);
+        world->modules[i].still = 0;
+    }
+}
+
+const struct mpsu_id *large_rack(void)
+{
+    static const struct mpsu_id modules[] = {{M201, 0}, {M201, 1}, {M201, 2}, {M201, 3}, {M204, 0},
+                                             {M204, 1}, {M204, 2}, {M204, 3}, {M210, 0}, {M210, 1},
+                                             {M210, 2}, {M210, 3}, {M210, 4}, {M210, 5}, {M203, 0},
+                                             {M203, 1}, {M203, 2}, {M203, 3}, {M203, 4}, {M203, 5},
+                                             {M203, 6}, {M203, 7}, {M203, 8}, {M203, 9}, {0, 0}};
+    return modules;
 }

@@ -10,6 +10,8 @@
 #define MODULE(index, number) ((struct mpsu_id){index, number})
 #define MODULES(...) ((const struct mpsu_id[]){__VA_ARGS__, {0, 0}})
 #define WRITE(index, value) ((struct rack_action){RACK_WRITE, {index, 0}, 0, 0, value})
+#define COIL(index, bit, on)                                                                       \
+    ((struct rack_action){RACK_WRITE, {index, 0}, 0, (uint16_t) ~(1U << (bit)), (on) << (bit)})
 #define ANYBODY ((struct rack_origin){.host = 1})
 
 enum { M202 = 4, M203 = 5, M204 = 6, M201 = 3, M113 = 9, M210 = 11, M230 = 15, MY01 = 28 };
@@ -41,6 +43,7 @@ struct far_module {
     struct mpsu_id id;
     bool is_still; /* its inputs are `still`; otherwise each reading is a new random number */
     uint16_t still;
+    uint16_t terminals[MPSU_MAX_WORDS];
     struct sample samples[MPSU_MAX_WORDS][SAMPLES_KEPT]; /* what it has sent, newest first */
 };
 
@@ -51,8 +54,9 @@ struct world {
     uint8_t service_byte;
     bool unplugged;
     bool powered_off;
-    usec_t lateness;   /* of a LATE reply */
-    usec_t think_time; /* before every reply */
+    bool is_deaf_while_busy; /* otherwise requests wait for their turn */
+    usec_t lateness;         /* of a LATE reply */
+    usec_t think_time;       /* before every reply */
     enum mishap (*on_request)(struct world *world, const uint8_t *request);
     void (*on_tick)(struct world *world);
     usec_t tick; /* how often */
@@ -69,6 +73,7 @@ struct world {
 
     struct event_base *loop;
     usec_t next_tick;
+    usec_t off_until;
     size_t wire_first;
     size_t wire_end;
     struct sample wire[WIRE_SIZE]; /* bytes on their way, each with its time of arrival */
@@ -94,11 +99,22 @@ uint32_t world_random(struct world *world, uint32_t below);
 const struct rack_image *world_image(struct world *world);
 const struct rack_module *world_module(struct world *world, struct mpsu_id id);
 enum rack_quality world_quality(struct world *world, struct mpsu_id id);
+void world_submit_plan(struct world *world, struct errand *errand, struct rack_origin origin,
+                       const struct rack_plan *plan);
 void world_submit(struct world *world, struct errand *errand, struct rack_origin origin,
                   struct rack_action action);
 
 /* For on_request. The context lists the mishaps of the coming requests, and ends with MISHAPS. */
 enum mishap follow_script(struct world *world, const uint8_t *request);
+
+/* Four M201, four M204, six M210 and ten M203, in that order. */
+const struct mpsu_id *large_rack(void);
+/* Runs the steps until the action has its answer. */
+enum rack_outcome world_carry_out(struct world *world, struct rack_action action);
+/* The same as world_new, two seconds later. */
+struct world *world_running(const char *keys, const struct mpsu_id *modules);
+/* The rack is off until then, and comes back with its terminals off and its still inputs at 0. */
+void world_cut_power(struct world *world, usec_t until);
 
 /* far_end.c: puts the reply to a request on the wire. */
 void far_end_hear(struct world *world, const uint8_t *request, size_t size);

@@ -1,8 +1,8 @@
-/* The bytes of a state file: a header record, then STORE_RECORDS records, each with a CRC-32. */
-#ifndef RACK_RECORDS_H
-#define RACK_RECORDS_H
+/* The bytes of a state file: a header record, then the format's records, each with a CRC-32. */
+#ifndef STORE_RECORDS_H
+#define STORE_RECORDS_H
 
-#include "rack/store.h"
+#include "store/store.h"
 
 struct records {
     const struct store_format *format;
@@ -13,7 +13,7 @@ struct records {
 
 void records_init(struct records *records, const struct store_format *format);
 void records_free(struct records *records);
-/* Takes the content of a file, if all of it is sound. */
+/* Takes the content of a file, if all of it is sound, and gives it the format's version. */
 bool records_adopt(struct records *records, const uint8_t *bytes, size_t size, struct error *error);
 
 const uint8_t *records_get(struct records *records, struct mpsu_id module);

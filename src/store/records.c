@@ -39,7 +39,7 @@ static uint8_t *record_at(const struct records *records, size_t place)
 
 void records_init(struct records *records, const struct store_format *format)
 {
-    size_t size = (size_t)(STORE_RECORDS + 1) * format->record_size;
+    size_t size = (format->records + (size_t)1) * format->record_size;
     *records = (struct records){format, memory_new(1, size), size, 0};
     memcpy(records->bytes, format->magic, MAGIC_SIZE);
     bytes_put_le16(records->bytes + MAGIC_SIZE, format->version);
@@ -59,7 +59,7 @@ bool records_adopt(struct records *records, const uint8_t *bytes, size_t size, s
         return error_set(error, "it does not begin as such a file does");
     }
     uint16_t version = bytes_le16(bytes + MAGIC_SIZE);
-    if (version != records->format->version) {
+    if (version == 0 || version > records->format->version) {
         return error_set(error, "its format is version %u, and this release knows %u", version,
                          records->format->version);
     }
@@ -71,13 +71,14 @@ bool records_adopt(struct records *records, const uint8_t *bytes, size_t size, s
             return error_set(error, "the record at byte %zu fails its checksum", offset);
         }
     }
-    memcpy(records->bytes, bytes, size);
+    size_t header = records->format->record_size;
+    memcpy(records->bytes + header, bytes + header, size - header);
     return true;
 }
 
 static uint8_t *find(struct records *records, struct mpsu_id module)
 {
-    for (size_t place = 0; place < STORE_RECORDS; place++) {
+    for (size_t place = 0; place < records->format->records; place++) {
         uint8_t *record = record_at(records, place);
         if (record[IN_USE_AT] != 0 && record[0] == module.index && record[1] == module.number) {
             records->used_lately |= UINT64_C(1) << place;
@@ -89,11 +90,11 @@ static uint8_t *find(struct records *records, struct mpsu_id module)
 
 static uint8_t *find_spare(struct records *records)
 {
-    if (records->used_lately == UINT64_MAX) {
+    if (__builtin_popcountll(records->used_lately) == records->format->records) {
         records->used_lately = 0;
     }
     size_t spare = (size_t)__builtin_ctzll(~records->used_lately);
-    for (size_t place = STORE_RECORDS; place-- > 0;) {
+    for (size_t place = records->format->records; place-- > 0;) {
         if (record_at(records, place)[IN_USE_AT] == 0) {
             spare = place;
         }

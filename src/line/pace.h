@@ -1,8 +1,8 @@
 /* Bytes that come while the request is still going out cannot answer it, however right they look.
  * But that holds only where the baud rate is real, which on a pty or behind a device server it need
  * not be. So the line has to earn the check. */
-#ifndef RACK_PACE_H
-#define RACK_PACE_H
+#ifndef LINE_PACE_H
+#define LINE_PACE_H
 
 #include <stdbool.h>
 #include <stdint.h>

@@ -1,0 +1,63 @@
+/* What the files of the line share. exchange.c and recovery.c call asking.c, and all call line.c.
+ */
+#ifndef LINE_INSIDE_H
+#define LINE_INSIDE_H
+
+#include "backlog.h"
+#include "habits.h"
+#include "outage.h"
+#include "wire.h"
+
+/* A table, as found at the end of a burst. */
+struct sighting {
+    struct mpsu_framing framing;
+    struct mpsu_resources table;
+    unsigned copies; /* in that burst, and not yet counted as tables */
+};
+
+struct line {
+    struct line_settings settings;
+    struct wire wire;
+    struct backlog backlog;
+    struct habits habits;
+    struct outage outage;
+
+    bool is_in_step;
+    bool relearns;
+    bool is_down;
+    bool had_late_reply;
+    unsigned attempts; /* to recover, which brought bytes but no steady table */
+    usec_t retry_at;
+    bool has_candidate; /* a table that must come again to be believed */
+    struct sighting candidate;
+    struct mpsu_resources table;
+
+    struct mpsu_request request; /* the last that went to a module */
+    struct wire_frame reply;
+    struct line_totals totals;
+    struct line_news news;
+    struct error fault;
+};
+
+/* line.c */
+void line_count(struct line *line, enum mpsu_result result);
+void line_go_down(struct line *line, enum mpsu_result cause);
+/* Starts over after an exchange that failed, and goes down if it was the port that did. */
+void line_fail(struct line *line, enum mpsu_result result);
+
+/* asking.c: waiting for the rack, and asking for its table when it is overdue. */
+enum mpsu_result asking_for_table(struct line *line, usec_t timeout);
+/* The same in the middle of an exchange, where it counts as one more. */
+enum mpsu_result asking_again(struct line *line, usec_t timeout);
+/* How long the rack may be silent after such a request before it is overdue. NEVER if unknown. */
+usec_t asking_patience(const struct line *line, const struct mpsu_request *request);
+/* The same for a rack that has just taken this long. */
+usec_t asking_patience_after(const struct line *line, usec_t delay);
+/* How long a further table that is owed is waited for. */
+usec_t asking_straggler_time(const struct line *line);
+/* MPSU_DONE once there is input. The patience is that for the reply which is due first. */
+enum mpsu_result asking_await(struct line *line, usec_t patience, usec_t deadline, usec_t timeout);
+/* Whether a whole reply to the last request to a module might as well have answered a table's. */
+bool asking_could_be_table(const struct line *line, const struct mpsu_reply *reply);
+
+#endif

@@ -1,0 +1,102 @@
+/* Carrying out what masters ask, one exchange at a time. */
+#include "base/bytes.h"
+#include "worker.h"
+
+static enum mpsu_result run_test(struct rack *rack, size_t slot)
+{
+    const struct mpsu_request request = mpsu_request_test(rack->image.modules[slot].id);
+    struct mpsu_reply reply = exchange_run(rack, slot, &request, EXCHANGE_TEST);
+    if (reply.result == MPSU_DONE) {
+        roster_set_test_code(rack->roster, slot, bytes_le16(reply.data));
+        publish_module(rack, slot);
+    }
+    return reply.result;
+}
+
+/* Where the command also means "read now", outputs that nobody has written are left alone. */
+static uint32_t words_to_send_again(const struct rack *rack, size_t slot)
+{
+    const struct rack_module *module = &rack->image.modules[slot];
+    unsigned count = mpsu_holds_outputs(module->type) ? mpsu_side_words(&module->type->outputs) : 0;
+    uint32_t words = 0;
+    for (unsigned word = 0; word < count; word++) {
+        const struct output_place place = {slot, (uint8_t)word};
+        if (!rack_has_inputs(module) || word_is_known(outputs_word(rack->outputs, place))) {
+            words |= UINT32_C(1) << word;
+        }
+    }
+    return words;
+}
+
+static enum mpsu_result refresh(struct rack *rack, size_t slot, struct rack_job *job)
+{
+    if (rack_has_inputs(&rack->image.modules[slot])) {
+        job->awaited_slots |= rack_slot_bit(slot);
+    }
+    if (job->words_left == 0) {
+        job->words_left = words_to_send_again(rack, slot);
+    }
+    if (job->words_left == 0) {
+        return MPSU_DONE;
+    }
+    const struct output_place place = {slot, (uint8_t)__builtin_ctz(job->words_left)};
+    job->words_left &= job->words_left - 1;
+    return writes_send(rack, place, WORD_RESEND, job->origin.name);
+}
+
+static enum mpsu_result run_action(struct rack *rack, struct rack_job *job)
+{
+    const struct rack_action *action = &job->actions[job->next_action];
+    if (!rack_uses_line(action->verb)) {
+        settings_apply(rack, action, &job->origin);
+        return MPSU_DONE;
+    }
+    if (action->verb != RACK_WRITE && job->words_left == 0) {
+        notices_command(&rack->notices, &rack->image, action, job->origin.name);
+    }
+    if (action->verb == RACK_RESTART) {
+        return restart_rack(rack);
+    }
+    size_t slot = roster_usable_slot(rack->roster, action->module);
+    if (slot == RACK_NO_SLOT ||
+        (action->verb == RACK_WRITE && health_refuses_writes(rack->health, slot, clock_now()))) {
+        return MPSU_LINK_FAILED;
+    }
+    if (action->verb == RACK_WRITE) {
+        return writes_send(rack, (struct output_place){slot, action->word},
+                           (struct word_write){.keep = action->keep, .value = action->value},
+                           job->origin.name);
+    }
+    return action->verb == RACK_TEST ? run_test(rack, slot) : refresh(rack, slot, job);
+}
+
+/* A job that has been answered is kept in its order by the queue instead. */
+static bool is_overtaken(const struct rack *rack, const struct rack_job *job)
+{
+    return !job->answered &&
+           jobs_are_overtaken(rack, job->actions + job->next_action,
+                              job->begun ? 1 : job->action_count, job->origin.arrived_at);
+}
+
+void actions_step(struct rack *rack, struct rack_job *job)
+{
+    if (is_overtaken(rack, job)) {
+        jobs_leave(rack, job, RACK_BUSY);
+        return;
+    }
+    if (!job->begun) {
+        queue_begin(&rack->queue, job);
+        jobs_claim(rack, job);
+    }
+    rack->job_on_line = job;
+    enum mpsu_result result = run_action(rack, job);
+    rack->job_on_line = NULL;
+    if (result == MPSU_DONE && job->words_left == 0) {
+        job->next_action++;
+    }
+    if (result != MPSU_DONE || job->next_action == job->action_count) {
+        jobs_leave(rack, job, answers_outcome_of(result));
+    } else if (job->cut_short) {
+        jobs_leave(rack, job, RACK_NO_ANSWER);
+    }
+}

@@ -1,0 +1,185 @@
+#include "counters.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+
+#define SAVE_DELAY SECOND
+
+struct bank {
+    uint32_t started;
+    uint32_t followed;
+    uint32_t jumping;
+    bool after_gap;
+    usec_t save_at;
+    uint16_t last[MPSU_MAX_WORDS];
+};
+
+struct counters {
+    struct rack_image *image;
+    uint64_t witnesses;
+    bool some_fell;
+    bool some_held;
+    struct bank banks[RACK_SLOTS];
+};
+
+struct counters *counters_new(struct rack_image *image)
+{
+    struct counters *counters = memory_new(1, sizeof *counters);
+    counters->image = image;
+    return counters;
+}
+
+void counters_free(struct counters *counters)
+{
+    free(counters);
+}
+
+void counters_add(struct counters *counters, size_t slot, const struct counters_memory *stored)
+{
+    struct bank *bank = &counters->banks[slot];
+    *bank = (struct bank){stored->started, stored->followed, .after_gap = true, .save_at = NEVER};
+    memcpy(bank->last, stored->last, sizeof bank->last);
+    memcpy(counters->image->modules[slot].totals, stored->totals, sizeof stored->totals);
+    counters->witnesses &= ~rack_slot_bit(slot);
+}
+
+static bool is_followed(const struct bank *bank, unsigned channel)
+{
+    return (bank->followed >> channel & 1U) != 0;
+}
+
+static uint16_t pulses_since(const struct bank *bank, unsigned channel, uint16_t count)
+{
+    if ((bank->started >> channel & 1U) == 0) {
+        return count;
+    }
+    if (!is_followed(bank, channel)) {
+        return 0;
+    }
+    /* Wrapped or cleared, nobody can tell; either way it has counted this many at least. */
+    if (bank->after_gap && count < bank->last[channel]) {
+        return count;
+    }
+    return (uint16_t)(count - bank->last[channel]);
+}
+
+static bool can_testify(const struct bank *bank, unsigned channel)
+{
+    return is_followed(bank, channel) && bank->last[channel] != 0;
+}
+
+static void hear_witness(struct counters *counters, size_t slot)
+{
+    const struct bank *bank = &counters->banks[slot];
+    const uint16_t *counts = counters->image->modules[slot].inputs;
+    counters->witnesses &= ~rack_slot_bit(slot);
+    for (unsigned channel = 0; channel < MPSU_MAX_WORDS; channel++) {
+        if (can_testify(bank, channel)) {
+            counters->some_fell |= counts[channel] < bank->last[channel];
+            counters->some_held |= counts[channel] >= bank->last[channel];
+        }
+    }
+}
+
+void counters_advance(struct counters *counters, size_t slot)
+{
+    struct rack_module *module = &counters->image->modules[slot];
+    struct bank *bank = &counters->banks[slot];
+    if (module->type->inputs.kind != MPSU_COUNTERS) {
+        return;
+    }
+    if ((counters->witnesses & rack_slot_bit(slot)) != 0) {
+        hear_witness(counters, slot);
+    }
+    /* Anything but plain counting could not be made up from a stored copy that lacks it. */
+    bool is_plain = true;
+    for (unsigned channel = 0; channel < module->type->inputs.channels; channel++) {
+        uint16_t count = module->inputs[channel];
+        is_plain &= is_followed(bank, channel) && count >= bank->last[channel];
+        module->totals[channel] += pulses_since(bank, channel, count);
+        bank->last[channel] = count;
+        bank->started |= UINT32_C(1) << channel;
+        bank->followed |= UINT32_C(1) << channel;
+    }
+    bank->after_gap = false;
+    bank->save_at = usec_min(bank->save_at, is_plain ? module->read_at + SAVE_DELAY : 0);
+}
+
+void counters_doubt(struct counters *counters, uint64_t slots)
+{
+    for (; slots != 0; slots &= slots - 1) {
+        counters->banks[__builtin_ctzll(slots)].after_gap = true;
+    }
+}
+
+void counters_may_jump(struct counters *counters, size_t slot, uint32_t channels)
+{
+    struct bank *bank = &counters->banks[slot];
+    bank->jumping = bank->followed & channels;
+    bank->save_at = bank->jumping != 0 ? 0 : bank->save_at;
+}
+
+void counters_stayed(struct counters *counters, size_t slot)
+{
+    counters->banks[slot].jumping = 0;
+}
+
+void counters_lose(struct counters *counters, size_t slot, uint32_t channels)
+{
+    struct bank *bank = &counters->banks[slot];
+    bank->save_at = (bank->followed & channels) != 0 ? 0 : bank->save_at;
+    bank->followed &= ~channels;
+    bank->jumping = 0;
+}
+
+void counters_preset(struct counters *counters, size_t slot, unsigned channel, uint16_t count)
+{
+    struct bank *bank = &counters->banks[slot];
+    bank->last[channel] = count;
+    bank->followed |= UINT32_C(1) << channel;
+    bank->jumping = 0;
+    bank->save_at = 0;
+}
+
+void counters_call_witnesses(struct counters *counters)
+{
+    counters->witnesses = 0;
+    counters->some_fell = false;
+    counters->some_held = false;
+    for (size_t slot = 0; slot < counters->image->module_count; slot++) {
+        for (unsigned channel = 0; channel < MPSU_MAX_WORDS; channel++) {
+            bool testifies = counters->image->modules[slot].present &&
+                             can_testify(&counters->banks[slot], channel);
+            counters->witnesses |= testifies ? rack_slot_bit(slot) : 0;
+        }
+    }
+}
+
+uint64_t counters_witnesses(const struct counters *counters)
+{
+    return counters->witnesses;
+}
+
+bool counters_take_power_loss(struct counters *counters)
+{
+    bool is_shown = counters->some_fell && !counters->some_held;
+    counters->some_fell = false;
+    return is_shown;
+}
+
+bool counters_take_memory(struct counters *counters, size_t slot, usec_t by,
+                          struct counters_memory *memory)
+{
+    struct bank *bank = &counters->banks[slot];
+    if (bank->save_at == NEVER || bank->save_at > by) {
+        return false;
+    }
+    bank->save_at = NEVER;
+    memory->started = bank->started;
+    memory->followed = bank->followed & ~bank->jumping;
+    memcpy(memory->last, bank->last, sizeof memory->last);
+    memcpy(memory->totals, counters->image->modules[slot].totals, sizeof memory->totals);
+    return true;
+}

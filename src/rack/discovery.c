@@ -1,0 +1,286 @@
+/* What follows from the line's news: the link goes down or up, modules come and go, and outputs
+ * fall into doubt. */
+#include <stdio.h>
+
+#include "worker.h"
+
+static void note_outage(struct rack *rack)
+{
+    rack->discovery.doubts |= rack->image.discovered ? DOUBT_OUTAGE : DOUBT_COLD_START;
+}
+
+static void go_down(struct rack *rack, const char *cause)
+{
+    struct rack_image *image = &rack->image;
+    snprintf(image->link_fault, sizeof image->link_fault, "%.*s", (int)sizeof image->link_fault - 1,
+             cause);
+    if (!image->discovered) {
+        note_outage(rack);
+    }
+    if (image->link_up) {
+        image->link_up = false;
+        jobs_refuse_waiting(rack, RACK_NO_ANSWER, true);
+        demand_settle(rack, UINT64_MAX, NEVER, RACK_NO_ANSWER);
+        health_note_link_down(rack->health);
+        publish_modules(rack);
+    }
+}
+
+static void take_fault(struct rack *rack, enum mpsu_result fault)
+{
+    struct discovery *discovery = &rack->discovery;
+    rack->image.wrong_rack = false;
+    rack->stop.link_failures += rack->stop.requested_at != 0;
+    /* Each kind of fault is news once while the link is down, however they alternate. */
+    if ((discovery->faults_reported >> fault & 1U) == 0) {
+        discovery->faults_reported |= 1U << fault;
+        notices_report(&rack->notices, NULL, LEVEL_WARNING, JOURNAL_LINK_DOWN, "link down: %s",
+                       line_fault_text(rack->line));
+    }
+    go_down(rack, line_fault_text(rack->line));
+}
+
+/* Returns whether the modules are another rack's. */
+static bool turn_away_stranger(struct rack *rack, const struct lineup *lineup)
+{
+    struct discovery *discovery = &rack->discovery;
+    const struct lineup *own = &discovery->lineups.own;
+    const char *owner = own->is_known && !lineup_equal(own, lineup)
+                            ? lineups_other_owner(rack->lineups, rack->config.name, lineup)
+                            : NULL;
+    bool was_wrong = rack->image.wrong_rack;
+    rack->image.wrong_rack = owner != NULL;
+    if (owner == NULL) {
+        return false;
+    }
+    struct error cause;
+    error_set(&cause,
+              "wrong rack: these are the modules last seen on rack %s, so nothing is written or "
+              "served; check the cables and the ports' names, or acknowledge to accept them",
+              owner);
+    if (!was_wrong) {
+        notices_report(&rack->notices, NULL, LEVEL_ERROR, JOURNAL_LINK_DOWN, "%s", cause.text);
+    }
+    discovery->stranger = *lineup;
+    note_outage(rack);
+    go_down(rack, cause.text);
+    return true;
+}
+
+static void report_link(struct rack *rack, const struct line_news *news)
+{
+    const struct rack_image *image = &rack->image;
+    size_t count = line_resources(rack->line)->count;
+    if (!image->link_up || image->restarting || news->was_relearned) {
+        notices_report(&rack->notices, NULL, LEVEL_INFO,
+                       image->link_up ? JOURNAL_COMMAND : JOURNAL_LINK_UP, "%s: %zu module%s; %s",
+                       image->link_up ? "rediscovered" : "link up", count, count == 1 ? "" : "s",
+                       mpsu_framing_describe(&image->framing).text);
+    }
+}
+
+static void report_doubts(struct rack *rack)
+{
+    static const char *const sent[] = {
+        [CONFIG_OUTPUTS_KEEP] = "nothing is sent",
+        [CONFIG_OUTPUTS_RESTORE] = "they are restored",
+        [CONFIG_OUTPUTS_SAFE] = "they go safe",
+    };
+    const struct notices *notices = &rack->notices;
+    unsigned doubts = rack->discovery.doubts;
+    if ((doubts & DOUBT_COLD_START) != 0) {
+        log_say(
+            notices->log, LEVEL_INFO, "%s: cold start%s, and by on_start %s", notices->rack,
+            (doubts & DOUBT_POWER_LOST) != 0
+                ? " after the host went down without a clean stop; the outputs are taken to be off"
+                : "; the outputs are assumed",
+            sent[rack->config.on_start]);
+    } else if ((doubts & DOUBT_OUTAGE) != 0) {
+        rack->image.outages++;
+        notices_report(notices, NULL, LEVEL_WARNING, JOURNAL_OUTPUT,
+                       "the rack may have been without power; the outputs are assumed, and by "
+                       "on_reconnect %s",
+                       sent[rack->config.on_reconnect]);
+    }
+}
+
+/* A module that has been out of the rack has certainly been without power. */
+static unsigned own_doubts(const struct rack *rack, size_t slot, struct roster_changes changes)
+{
+    const struct lineup *before = &rack->discovery.lineups.own;
+    if ((changes.added & rack_slot_bit(slot)) != 0) {
+        bool was_away = before->is_known && !lineup_has(before, rack->image.modules[slot].id);
+        return was_away ? DOUBT_OUT_OF_DATE : 0;
+    }
+    bool has_returned = (changes.returned & rack_slot_bit(slot)) != 0 && !rack->image.restarting;
+    return has_returned ? DOUBT_OUTAGE | DOUBT_POWER_LOST : 0;
+}
+
+static void take_module(struct rack *rack, size_t slot, struct roster_changes changes, usec_t now)
+{
+    const struct rack_image *image = &rack->image;
+    uint64_t bit = rack_slot_bit(slot);
+    if ((changes.added & bit) != 0) {
+        persist_load(rack, slot);
+        rota_note_read_time(rack->rota, slot, 0);
+    }
+    if (rack->discovery.adopts_stranger) {
+        counters_lose(rack->counters, slot, UINT32_MAX);
+    }
+    unsigned doubts = rack->discovery.doubts | own_doubts(rack, slot, changes);
+    outputs_doubt(rack->outputs, slot, doubts);
+    bool was_away =
+        ((changes.added | changes.returned) & bit) != 0 || !image->link_up || image->restarting;
+    if (was_away) {
+        health_reset(rack->health, slot);
+    }
+    if (was_away || doubts != 0) {
+        inputs_outdate(rack->inputs, slot);
+        rota_make_due(rack->rota, bit);
+        counters_doubt(rack->counters, bit);
+    }
+    health_listed(rack->health, slot, now);
+}
+
+static void remember_lineup(struct rack *rack, const struct lineup *lineup)
+{
+    struct lineup_history *history = &rack->discovery.lineups;
+    if (history->own.is_known && !lineup_equal(&history->own, lineup)) {
+        rack->image.modules_changed = true;
+        if (!rack->image.discovered) {
+            notices_report(
+                &rack->notices, NULL, LEVEL_WARNING, JOURNAL_MODULE,
+                "the modules are not those of the last run; check them, then acknowledge");
+        }
+    }
+    history->own = *lineup;
+    lineups_put(rack->lineups, rack->config.name, history);
+}
+
+static void come_up(struct rack *rack, const struct lineup *lineup)
+{
+    struct discovery *discovery = &rack->discovery;
+    struct rack_image *image = &rack->image;
+    struct roster_changes changes = roster_apply(rack->roster, line_resources(rack->line));
+    demand_settle(rack, changes.gone, NEVER, RACK_NO_ANSWER);
+    report_doubts(rack);
+    for (size_t slot = 0; slot < image->module_count; slot++) {
+        take_module(rack, slot, changes, clock_now());
+    }
+    if (discovery->doubts != 0 || !image->discovered) {
+        counters_call_witnesses(rack->counters);
+    }
+    remember_lineup(rack, lineup);
+    discovery->doubts = 0;
+    discovery->adopts_stranger = false;
+    image->link_fault[0] = '\0';
+    image->discovered = true;
+    image->link_up = true;
+    image->restarting = false;
+    rota_estimate_cycle(rack->rota);
+    publish_modules(rack);
+}
+
+static void take_recovery(struct rack *rack, const struct line_news *news)
+{
+    struct discovery *discovery = &rack->discovery;
+    const struct lineup lineup = lineup_of(line_resources(rack->line));
+    rack->image.framing = *line_framing(rack->line);
+    health_note_late_reply(rack->health, news->had_late_reply);
+    if (news->ends_outage && !rack->image.restarting) {
+        note_outage(rack);
+    }
+    if (!turn_away_stranger(rack, &lineup)) {
+        report_link(rack, news);
+        come_up(rack, &lineup);
+    }
+    discovery->faults_reported = 0;
+    /* If rediscovery was asked for meanwhile, this table is not yet the answer. */
+    if (!discovery->wants_relearn) {
+        discovery->is_relearning = false;
+        rack->image.discoveries++;
+    }
+}
+
+static void take_same_table(struct rack *rack)
+{
+    /* A self-test has not changed on the word of one reply. */
+    if (!roster_has_same_tests(rack->roster, line_resources(rack->line))) {
+        line_start_over(rack->line);
+        return;
+    }
+    for (size_t i = 0; i < rack->image.listed_count; i++) {
+        health_listed(rack->health, rack->image.listed[i], clock_now());
+    }
+}
+
+void discovery_take_news(struct rack *rack)
+{
+    struct discovery *discovery = &rack->discovery;
+    const struct line_news news = line_take_news(rack->line);
+    if (news.fault != MPSU_DONE) {
+        take_fault(rack, news.fault);
+    }
+    if (news.missed_a_table) {
+        counters_doubt(rack->counters, UINT64_MAX);
+    }
+    if (news.table == LINE_TABLE_RECOVERED) {
+        take_recovery(rack, &news);
+    } else if (news.table == LINE_SAME_TABLE && rack->image.link_up) {
+        take_same_table(rack);
+    }
+    if (news.table != LINE_NO_TABLE) {
+        uint32_t interval_ms = rack->config.table_check_ms;
+        discovery->check_at = interval_ms != 0 ? clock_now() + interval_ms * MILLISECOND : NEVER;
+    }
+    if (discovery->wants_relearn) {
+        discovery->wants_relearn = false;
+        line_relearn(rack->line);
+    }
+    if (!line_is_in_step(rack->line)) {
+        rota_make_due(rack->rota, inputs_abandon(rack->inputs));
+    }
+}
+
+bool discovery_ask_again(struct rack *rack)
+{
+    struct discovery *discovery = &rack->discovery;
+    bool is_news = !discovery->is_relearning;
+    discovery->wants_relearn |= is_news;
+    discovery->is_relearning = true;
+    return is_news;
+}
+
+/* What is remembered of this rack's outputs and counts was never true of the stranger. */
+static void adopt_stranger(struct rack *rack)
+{
+    struct discovery *discovery = &rack->discovery;
+    discovery->lineups = (struct lineup_history){discovery->stranger, discovery->lineups.own};
+    lineups_put(rack->lineups, rack->config.name, &discovery->lineups);
+    discovery->doubts |= DOUBT_OUT_OF_DATE;
+    discovery->adopts_stranger = true;
+    discovery->wants_relearn = true;
+    rack->image.wrong_rack = false;
+    rack->image.link_fault[0] = '\0';
+}
+
+bool discovery_acknowledge(struct rack *rack)
+{
+    bool had_news = rack->image.modules_changed || rack->image.wrong_rack;
+    if (rack->image.wrong_rack) {
+        adopt_stranger(rack);
+    }
+    rack->image.modules_changed = false;
+    return had_news;
+}
+
+void discovery_check_by(struct rack *rack, usec_t time)
+{
+    rack->discovery.check_at = usec_min(rack->discovery.check_at, time);
+}
+
+usec_t discovery_check_due(const struct rack *rack)
+{
+    usec_t due = usec_min(rack->discovery.check_at, line_idle_limit(rack->line));
+    return rack->image.link_up ? usec_min(due, health_listing_due(rack->health)) : due;
+}

@@ -1,0 +1,14 @@
+/* Why what is remembered of outputs may no longer hold. A set of these is an unsigned. They are
+ * stored, so the numbers never change. */
+#ifndef RACK_DOUBT_H
+#define RACK_DOUBT_H
+
+enum doubt {
+    DOUBT_OUTAGE = 1,
+    DOUBT_COLD_START = 2,
+    /* These two are evidence. */
+    DOUBT_POWER_LOST = 4,
+    DOUBT_OUT_OF_DATE = 8,
+};
+
+#endif

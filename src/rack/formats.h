@@ -1,0 +1,38 @@
+/* The payloads of RACK.outputs, RACK.totals and RACK.run. docs/state-files.md describes them. */
+#ifndef RACK_FORMATS_H
+#define RACK_FORMATS_H
+
+#include "counters.h"
+#include "rack/lineups.h"
+#include "start.h"
+#include "watchdog.h"
+#include "word.h"
+
+enum format_kind { FORMAT_OUTPUTS, FORMAT_TOTALS, FORMAT_RUN, FORMAT_KINDS };
+
+/* Room for the largest. */
+struct payload {
+    uint8_t bytes[512 - STORE_RECORD_OVERHEAD];
+};
+
+/* The one record of RACK.run. */
+struct run_record {
+    struct boot_mark alive_at;
+    bool stopped_cleanly;
+    bool modules_changed;
+    uint8_t doubts;
+    struct watchdog_memory watchdog;
+    struct lineup_history lineups;
+};
+
+const struct store_format *format_of(enum format_kind kind);
+
+/* There are MPSU_MAX_WORDS memories. */
+void format_put_outputs(const struct word_memory *memories, struct payload *payload);
+void format_get_outputs(const uint8_t *bytes, struct word_memory *memories);
+void format_put_totals(const struct counters_memory *memory, struct payload *payload);
+void format_get_totals(const uint8_t *bytes, struct counters_memory *memory);
+void format_put_run(const struct run_record *run, struct payload *payload);
+void format_get_run(const uint8_t *bytes, struct run_record *run);
+
+#endif

@@ -1,0 +1,85 @@
+#include "notices.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "mpsu/names.h"
+
+struct subject notices_subject(const struct notices *notices, const struct rack_module *module)
+{
+    struct subject subject;
+    if (module == NULL) {
+        snprintf(subject.text, sizeof subject.text, "%s", notices->rack);
+    } else {
+        snprintf(subject.text, sizeof subject.text, "%s.%s", notices->rack,
+                 mpsu_module_name(module->id).text);
+    }
+    return subject;
+}
+
+void notices_report(const struct notices *notices, const struct rack_module *module,
+                    enum log_level level, enum journal_kind kind, const char *format, ...)
+{
+    char text[1100];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    struct subject subject = notices_subject(notices, module);
+    log_say(notices->log, level, "%s: %s", subject.text, text);
+    journal_note(&notices->journal, kind, subject.text, "", "%s", text);
+}
+
+static void note_channel(const struct notices *notices, const struct rack_module *module,
+                         unsigned number, const char *who)
+{
+    const struct mpsu_side *side = &module->type->outputs;
+    struct subject subject;
+    snprintf(subject.text, sizeof subject.text, "%s.%s", notices->rack,
+             mpsu_channel_name((struct mpsu_channel){module->id, true, (uint8_t)number}).text);
+    journal_note(&notices->journal, JOURNAL_OUTPUT, subject.text, who, "%s to %g%s",
+                 side->kind == MPSU_COUNTERS ? "preset" : "set",
+                 mpsu_side_value(side, module->outputs, number),
+                 side->kind == MPSU_ANALOG ? " V" : "");
+}
+
+void notices_outputs(const struct notices *notices, const struct rack_module *module, unsigned word,
+                     uint16_t bits, const char *who)
+{
+    const struct mpsu_side *side = &module->type->outputs;
+    for (unsigned channel = 0; channel < side->channels; channel++) {
+        unsigned own = side->kind == MPSU_BITS ? 1U << channel % MPSU_BITS_PER_WORD : UINT16_MAX;
+        if (mpsu_side_word_of(side, channel) == word && (bits & own) != 0) {
+            note_channel(notices, module, channel, who);
+        }
+    }
+}
+
+void notices_command(const struct notices *notices, const struct rack_image *image,
+                     const struct rack_action *action, const char *who)
+{
+    static const char *const texts[] = {
+        [RACK_REFRESH] = "read now, or send the outputs again",
+        [RACK_TEST] = "self-test",
+        [RACK_RESTART] = "restart",
+        [RACK_SET_SCAN] = "set scan to",
+        [RACK_SET_TIMEOUT] = "set timeout_ms to",
+        [RACK_SET_PERIOD] = "set period_ms to",
+        [RACK_SET_MASK] = "set mask to",
+        [RACK_STOP_SCAN] = "stop the scan",
+        [RACK_RESUME_SCAN] = "resume the scan",
+        [RACK_REDISCOVER] = "rediscover",
+        [RACK_ACKNOWLEDGE] = "acknowledge",
+    };
+    bool is_setting = action->verb >= RACK_SET_SCAN && action->verb <= RACK_SET_MASK;
+    bool of_module = is_setting || action->verb < RACK_RESTART;
+    struct subject subject =
+        notices_subject(notices, of_module ? rack_find_module(image, action->module) : NULL);
+    struct error text;
+    error_set(&text, is_setting ? "%s %u" : "%s", texts[action->verb], action->value);
+    journal_note(&notices->journal, JOURNAL_COMMAND, subject.text, who, "%s", text.text);
+    /* A PLC may ask for these two in every cycle. */
+    if (action->verb != RACK_REFRESH && action->verb != RACK_TEST) {
+        log_say(notices->log, LEVEL_INFO, "%s: %s, asked by %s", subject.text, text.text, who);
+    }
+}

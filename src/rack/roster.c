@@ -1,0 +1,173 @@
+#include "roster.h"
+
+#include <stdlib.h>
+
+#include "base/memory.h"
+
+struct roster {
+    struct rack_image *image;
+    const struct config_rack *config;
+    const struct notices *notices;
+    uint16_t listed_test_codes[RACK_SLOTS];
+};
+
+struct roster *roster_new(struct rack_image *image, const struct config_rack *config,
+                          const struct notices *notices)
+{
+    struct roster *roster = memory_new(1, sizeof *roster);
+    *roster = (struct roster){.image = image, .config = config, .notices = notices};
+    return roster;
+}
+
+void roster_free(struct roster *roster)
+{
+    free(roster);
+}
+
+size_t roster_slot(const struct roster *roster, struct mpsu_id id)
+{
+    const struct rack_module *module = rack_find_module(roster->image, id);
+    return module != NULL ? (size_t)(module - roster->image->modules) : RACK_NO_SLOT;
+}
+
+size_t roster_usable_slot(const struct roster *roster, struct mpsu_id id)
+{
+    const struct rack_module *module = rack_find_module(roster->image, id);
+    bool is_usable = module != NULL && module->present && module->type != NULL;
+    return is_usable ? (size_t)(module - roster->image->modules) : RACK_NO_SLOT;
+}
+
+/* A pinned address is taken even while its module is away, so that nothing ever moves. */
+static uint16_t free_default_base(const struct config_rack *config,
+                                  const struct rack_module *module)
+{
+    uint16_t base = mpsu_default_base(module->type, module->id.number);
+    for (size_t i = 0; i < config->module_count; i++) {
+        if (config->modules[i].address == base) {
+            return 0;
+        }
+    }
+    return base;
+}
+
+/* A slot is only taken from a module that has gone, and that the table does not bring back. */
+static size_t take_slot(struct rack_image *image, const struct mpsu_resources *table)
+{
+    if (image->module_count < RACK_SLOTS) {
+        return image->module_count++;
+    }
+    size_t slot = 0;
+    while (mpsu_resources_list(table, image->modules[slot].id)) {
+        slot++;
+    }
+    image->block_owner[image->modules[slot].base / MPSU_BLOCK_SIZE] = 0;
+    return slot;
+}
+
+static void add_module(struct roster *roster, size_t slot, struct mpsu_id id)
+{
+    struct rack_module *module = &roster->image->modules[slot];
+    *module = (struct rack_module){.id = id, .type = mpsu_type_of(id.index)};
+    if (module->type != NULL) {
+        const struct config_module configured = config_module_for(roster->config, id);
+        module->scan = configured.scan;
+        module->base = configured.address != 0 ? configured.address
+                                               : free_default_base(roster->config, module);
+    }
+    if (module->base != 0) {
+        roster->image->block_owner[module->base / MPSU_BLOCK_SIZE] = (uint8_t)(slot + 1);
+    }
+}
+
+static void announce(const struct roster *roster, const struct rack_module *module)
+{
+    const struct notices *notices = roster->notices;
+    if (module->type == NULL) {
+        notices_report(notices, module, LEVEL_WARNING, JOURNAL_MODULE,
+                       "unknown module type %u: listed, but not mapped", module->id.index);
+    } else if (module->base == 0) {
+        notices_report(notices, module, LEVEL_WARNING, JOURNAL_MODULE,
+                       "found, but its number is too high or its addresses are pinned to another; "
+                       "set address in [module %s]",
+                       notices_subject(notices, module).text);
+    } else if (roster->image->discovered) {
+        notices_report(notices, module, LEVEL_WARNING, JOURNAL_MODULE,
+                       "has appeared, at address %u", module->base);
+    } else {
+        log_say(notices->log, LEVEL_INFO, "%s: %s, at address %u",
+                notices_subject(notices, module).text, module->type->description, module->base);
+    }
+}
+
+void roster_set_test_code(struct roster *roster, size_t slot, uint16_t code)
+{
+    struct rack_module *module = &roster->image->modules[slot];
+    if (code != module->test_code && code != 0) {
+        notices_report(roster->notices, module, LEVEL_ERROR, JOURNAL_MODULE,
+                       "self-test failed with code %u (%s); test it again, or replace it", code,
+                       mpsu_test_text(code));
+    } else if (code != module->test_code) {
+        notices_report(roster->notices, module, LEVEL_INFO, JOURNAL_MODULE, "self-test passed");
+    }
+    module->test_code = code;
+}
+
+static uint64_t mark_gone(struct roster *roster, const struct mpsu_resources *table)
+{
+    uint64_t gone = 0;
+    for (size_t slot = 0; slot < roster->image->module_count; slot++) {
+        struct rack_module *module = &roster->image->modules[slot];
+        if (module->present && !mpsu_resources_list(table, module->id)) {
+            module->present = false;
+            gone |= rack_slot_bit(slot);
+            notices_report(roster->notices, module, LEVEL_WARNING, JOURNAL_MODULE,
+                           "gone from the rack; put it back, or acknowledge the change");
+        }
+    }
+    return gone;
+}
+
+static void take_listed(struct roster *roster, size_t slot, uint16_t test_code)
+{
+    struct rack_module *module = &roster->image->modules[slot];
+    bool is_fresh = !module->present || roster->image->restarting;
+    if (!module->present) {
+        module->present = true;
+        announce(roster, module);
+    }
+    /* The table repeats the start-up test, which must not overrule one that has been run since. */
+    if (is_fresh || test_code != roster->listed_test_codes[slot]) {
+        roster_set_test_code(roster, slot, test_code);
+        roster->listed_test_codes[slot] = test_code;
+    }
+}
+
+struct roster_changes roster_apply(struct roster *roster, const struct mpsu_resources *table)
+{
+    struct rack_image *image = roster->image;
+    struct roster_changes changes = {.gone = mark_gone(roster, table)};
+    for (size_t i = 0; i < table->count; i++) {
+        size_t slot = roster_slot(roster, table->modules[i].id);
+        if (slot == RACK_NO_SLOT) {
+            slot = take_slot(image, table);
+            add_module(roster, slot, table->modules[i].id);
+            changes.added |= rack_slot_bit(slot);
+        } else if (!image->modules[slot].present) {
+            changes.returned |= rack_slot_bit(slot);
+        }
+        take_listed(roster, slot, table->modules[i].test_code);
+        image->listed[i] = (uint8_t)slot;
+    }
+    image->listed_count = table->count;
+    return changes;
+}
+
+bool roster_has_same_tests(const struct roster *roster, const struct mpsu_resources *table)
+{
+    for (size_t i = 0; i < table->count; i++) {
+        if (table->modules[i].test_code != roster->listed_test_codes[roster->image->listed[i]]) {
+            return false;
+        }
+    }
+    return true;
+}

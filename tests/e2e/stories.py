@@ -1,0 +1,76 @@
+"""What happens to a plant: a cyclic PLC, power cuts and reboots, and a look at the terminals."""
+import contextlib
+import os
+import resource
+import threading
+import uuid
+
+from harness import exception_of, wait_for, wait_until
+
+LARGE_RACK = ",".join(["M201"] * 4 + ["M204"] * 4 + ["M210"] * 6 + ["M203"] * 10)
+PATIENT = "write_deadline_ms = 60000\n"
+ACKNOWLEDGE = 5
+
+
+def relays_on(sim, module="M203_00", count=16):
+    return [relay for relay in range(count) if sim.get(f"{module}.{relay}")]
+
+
+@contextlib.contextmanager
+def every(seconds, action):
+    """Repeats the action in a thread, and yields the list of its exception codes."""
+    codes = []
+    over = threading.Event()
+
+    def repeat():
+        while not over.is_set():
+            codes.append(exception_of(action))
+            over.wait(seconds)
+
+    thread = threading.Thread(target=repeat)
+    thread.start()
+    try:
+        yield codes
+    finally:
+        over.set()
+        thread.join()
+
+
+def wait_more(items, count):
+    wanted = len(items) + count
+    wait_until(lambda: len(items) >= wanted, f"{count} more cycles")
+
+
+def restart(gateway, kill=False, reboot=False, meanwhile=lambda: None, ready=True):
+    """Returns a master of the new daemon. A kill with a reboot is the host losing its power."""
+    gateway.kill() if kill else gateway.stop()
+    meanwhile()
+    if reboot:
+        gateway.popen["env"] = {**os.environ, "MPSU_BOOT_ID": uuid.uuid4().hex}
+    gateway.start()
+    if ready:
+        gateway.wait_ready()
+    return gateway.master()
+
+
+def power_cycle(sim):
+    sim.do("power off")
+    sim.do("power on")
+
+
+def dip(sim, gateway, master, meanwhile=lambda: None):
+    """The rack is without power for over a second, and back before the link counts as down."""
+    outages = gateway.log().count("may have been without power")
+    sim.do("power off")
+    since = master.inputs(15)[0]
+    wait_until(lambda: master.inputs(15)[0] >= since + 3, "two seconds to pass")
+    sim.do("power on")
+    meanwhile()
+    gateway.wait_log("may have been without power", outages + 1)
+    wait_for(lambda: master.inputs(1), [1])
+
+
+def fill_the_disk(gateway):
+    """No write reaches a module's record any more, nor the log."""
+    hard = resource.getrlimit(resource.RLIMIT_FSIZE)[1]
+    resource.prlimit(gateway.pid, resource.RLIMIT_FSIZE, (0, hard))
