@@ -1,0 +1,138 @@
+/* Whose write goes when, under more load than the line can carry, on a virtual clock. */
+#include "support/virtual.h"
+
+enum { MOST_MASTERS = 16 };
+
+struct writer {
+    struct errand errand;
+    struct rack_origin origin;
+    struct rack_plan plan;
+    unsigned done;
+};
+
+struct crowd {
+    bool reconnects; /* after each exception */
+    size_t count;
+    struct writer writers[MOST_MASTERS];
+};
+
+static struct rack_plan whole_module(struct mpsu_id id, uint16_t value)
+{
+    struct rack_plan plan = {.count = id.index == M210 ? 16 : 2};
+    for (size_t word = 0; word < plan.count; word++) {
+        plan.actions[word] = (struct rack_action){RACK_WRITE, id, (uint8_t)word, 0, value};
+    }
+    return plan;
+}
+
+static void write_without_pause(struct world *world)
+{
+    struct crowd *crowd = world->context;
+    for (struct writer *writer = crowd->writers; writer < crowd->writers + crowd->count; writer++) {
+        if (writer->errand.outcome != RACK_PENDING) {
+            writer->done += writer->errand.world != NULL && writer->errand.outcome == RACK_DONE;
+            writer->origin.master += crowd->reconnects && writer->errand.outcome != RACK_DONE;
+            world_submit_plan(world, &writer->errand, writer->origin, &writer->plan);
+        }
+    }
+}
+
+static void each_connection_of_a_host_gets_its_turn(void **state)
+{
+    (void)state;
+    for (unsigned reconnects = 0; reconnects < 2; reconnects++) {
+        struct world *world = world_running("", large_rack());
+        struct crowd crowd = {reconnects, .count = MOST_MASTERS};
+        for (size_t i = 0; i < MOST_MASTERS; i++) {
+            crowd.writers[i].origin = (struct rack_origin){.host = 1, .master = 1000 * i};
+            crowd.writers[i].plan = whole_module(world->modules[8 + i].id, 0x4000);
+        }
+        world->context = &crowd;
+        world->on_tick = write_without_pause;
+        world_run(world, 12 * SECOND);
+        for (size_t i = 0; i < MOST_MASTERS; i++) {
+            assert_in_range(crowd.writers[i].done, 3, 6);
+        }
+        world_free(world);
+    }
+}
+
+static void priority_starves_no_host(void **state)
+{
+    (void)state;
+    struct world *world = world_running("", large_rack());
+    struct crowd crowd = {.count = 6};
+    for (size_t i = 0; i < crowd.count; i++) {
+        crowd.writers[i].origin = (struct rack_origin){i < 4 ? 0 : i, i, .priority = i < 4};
+        crowd.writers[i].plan = whole_module(world->modules[i < 4 ? 8 + i : 14 + i].id, 0x4000);
+    }
+    world->context = &crowd;
+    world->on_tick = write_without_pause;
+    world_run(world, 10 * SECOND);
+    assert_true(crowd.writers[4].done >= 20 && crowd.writers[5].done >= 20);
+    assert_true(crowd.writers[0].done >= 5);
+    world_free(world);
+}
+
+static void a_block_that_has_begun_stops_short_of_a_later_write(void **state)
+{
+    (void)state;
+    struct world *world = world_running("", MODULES({M210, 0}));
+    const struct rack_plan block = whole_module(MODULE(M210, 0), 0x43E8);
+    struct errand older;
+    struct errand later;
+    world_submit_plan(world, &older, ANYBODY, &block);
+    world_step(world);
+    world_submit(world, &later, (struct rack_origin){2, .priority = true},
+                 (struct rack_action){RACK_WRITE, {M210, 0}, 9, 0, 0x4000});
+    world_run(world, SECOND);
+    assert_true(later.outcome == RACK_DONE && older.outcome == RACK_BUSY);
+    assert_int_equal(world->modules[0].terminals[8], 0x43E8);
+    assert_int_equal(world->modules[0].terminals[9], 0x4000);
+    world_free(world);
+}
+
+static void only_a_write_to_the_same_output_overtakes(void **state)
+{
+    (void)state;
+    struct world *world = world_running("", MODULES({M202, 0}));
+    const struct rack_origin early = {.host = 2, .arrived_at = world->now - 1};
+    struct errand pump;
+    struct errand lamp;
+    assert_int_equal(world_carry_out(world, COIL(M202, 0, 0)), RACK_DONE);
+    world_submit(world, &pump, early, COIL(M202, 0, 1));
+    world_submit(world, &lamp, early, COIL(M202, 1, 1));
+    world_run(world, SECOND);
+    assert_true(pump.outcome == RACK_BUSY && lamp.outcome == RACK_DONE);
+    assert_int_equal(world->modules[0].terminals[0], 2);
+    world_free(world);
+}
+
+static void a_write_answered_as_queued_goes_before_one_that_arrived_later(void **state)
+{
+    (void)state;
+    struct world *world = world_running("", MODULES({M202, 0}));
+    const struct rack_origin early = {.host = 2, .arrived_at = world->now - 1};
+    struct errand later;
+    world_submit(world, &later, ANYBODY, COIL(M202, 0, 0));
+    assert_int_equal(
+        rack_submit(world->rack, &(struct rack_plan){1, {COIL(M202, 0, 1)}}, &early, NULL),
+        RACK_DONE);
+    world->transcript[0] = '\0';
+    world_step(world);
+    world_step(world);
+    assert_string_equal(world->transcript, "> 04 00 43 00 01 00\n> 04 00 43 00 00 00\n");
+    world_free(world);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(each_connection_of_a_host_gets_its_turn),
+        cmocka_unit_test(priority_starves_no_host),
+        cmocka_unit_test(a_block_that_has_begun_stops_short_of_a_later_write),
+        cmocka_unit_test(only_a_write_to_the_same_output_overtakes),
+        cmocka_unit_test(a_write_answered_as_queued_goes_before_one_that_arrived_later),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
