@@ -1,15 +1,14 @@
 #include "connection.h"
 
-#include <errno.h>
 #include <event2/event.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <poll.h>
 #include <stdlib.h>
-#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "intake.h"
 
 /* libmodbus cannot finish a partial send, so room is made sure of beforehand. Linux calls a socket
  * writable while a third of its buffer is free, which holds this many replies and their overhead.
@@ -21,7 +20,6 @@ enum { KEEPALIVE_IDLE_S = 60, KEEPALIVE_INTERVAL_S = 10, DEAD_PEER_MS = 90 * 100
 /* How long the rest of a frame is waited for. An RTU master's retry must find a clean slate. */
 #define MBAP_STALL_LIMIT (5 * SECOND)
 #define RTU_STALL_LIMIT (500 * MILLISECOND)
-#define RTU_RETRY_PAUSE (100 * MILLISECOND)
 
 enum progress { GOING_ON, NEEDS_INPUT, PAUSED, OVER };
 
@@ -93,45 +91,10 @@ static enum progress give_up(struct connection *connection)
     return OVER;
 }
 
-/* A write feeds the watchdog, and takes its place among other masters' writes, when it arrives. So
- * requests are taken in at once, even though they must wait behind one that waits for the rack. */
-static void read_ahead(struct connection *connection)
-{
-    struct adu request;
-    while (!inbox_is_full(&connection->inbox)) {
-        enum framer_event event = framer_next(&connection->framer, false, &request);
-        if (event == FRAMER_WAITING || event == FRAMER_BROKEN) {
-            return;
-        }
-        entrance_count_frame(connection->session.entrance, event);
-        if (event == FRAMER_REQUEST) {
-            inbox_put(&connection->inbox, &request, connection->arrived_at);
-            session_announce(&connection->session, &request, connection->arrived_at);
-        }
-    }
-}
-
-static enum framer_event take_request(struct connection *connection)
-{
-    struct session *session = &connection->session;
-    enum framer_event event = FRAMER_REQUEST;
-    usec_t arrived_at = connection->arrived_at;
-    if (inbox_is_empty(&connection->inbox)) {
-        event = framer_next(&connection->framer, connection->is_silent, &session->handler.request);
-        entrance_count_frame(session->entrance, event);
-    } else {
-        arrived_at = inbox_take(&connection->inbox, &session->handler.request);
-    }
-    session->handler.is_overdue = arrived_at < connection->held_up_until;
-    session_date_request(session, arrived_at,
-                         connection->has_ended || !inbox_is_empty(&connection->inbox));
-    return event;
-}
-
 static enum progress serve_one(struct connection *connection)
 {
     struct session *session = &connection->session;
-    enum framer_event event = take_request(connection);
+    enum framer_event event = intake_next(connection);
     if (event == FRAMER_WAITING) {
         return NEEDS_INPUT;
     }
@@ -172,27 +135,6 @@ static enum progress serve_some(struct connection *connection)
     }
 }
 
-static bool is_empty(int fd)
-{
-    int unread = 0;
-    return ioctl(fd, FIONREAD, &unread) == 0 && unread == 0;
-}
-
-/* Reading goes on during a pause for as long as there is room, so the usual request changes no
- * event. Past that, TCP holds the master back, and what it sends keeps the time of the last read.
- */
-static bool watch_input(struct connection *connection)
-{
-    bool wanted = !connection->has_ended && framer_room(&connection->framer) > 0 &&
-                  !inbox_is_full(&connection->inbox);
-    if (wanted == connection->is_reading) {
-        return true;
-    }
-    connection->is_reading = wanted;
-    connection->is_drained = wanted && (connection->arrived_at == 0 || is_empty(connection->fd));
-    return (wanted ? event_add(connection->readable, NULL) : event_del(connection->readable)) == 0;
-}
-
 static void time_stall(struct connection *connection, bool is_mid_frame)
 {
     if (is_mid_frame) {
@@ -209,50 +151,14 @@ static void advance(struct connection *connection)
 {
     enum progress progress = serve_some(connection);
     if (progress == PAUSED) {
-        read_ahead(connection);
+        intake_read_ahead(connection);
     }
     if (progress == OVER || (progress == NEEDS_INPUT && connection->has_ended) ||
-        !watch_input(connection)) {
+        !intake_watch(connection)) {
         connection_close(connection);
         return;
     }
     time_stall(connection, progress == NEEDS_INPUT && connection->framer.size > 0);
-}
-
-/* A master that retries within the stall limit would pile its requests up behind a broken frame,
- * and all would be carried out late. A whole frame after a long pause is such a retry. */
-static void clear_for_retry(struct connection *connection, const uint8_t *bytes, size_t size)
-{
-    usec_t now = clock_now();
-    if (connection->is_stall_timed && now - connection->heard_at >= RTU_RETRY_PAUSE &&
-        size >= ADU_RTU_MIN_SIZE && adu_crc(ADU_CRC_START, bytes, size) == 0) {
-        connection->framer =
-            (struct framer){.framing = CONFIG_FRAMING_RTU, .units = connection->framer.units};
-        entrance_count_frame(connection->session.entrance, FRAMER_NOISE);
-    }
-    connection->heard_at = now;
-}
-
-/* What a read leaves in the socket may have come along with what it took, and keeps that time. */
-static bool read_input(struct connection *connection, bool has_stalled)
-{
-    uint8_t bytes[FRAMER_CAPACITY];
-    size_t room = framer_room(&connection->framer);
-    ssize_t size = recv(connection->fd, bytes, room, 0);
-    if (size < 0 && errno != EAGAIN && errno != EINTR) {
-        return false;
-    }
-    if (size > 0) {
-        connection->arrived_at = connection->is_drained ? clock_now() : connection->arrived_at;
-        if (connection->pool->framing == CONFIG_FRAMING_RTU) {
-            clear_for_retry(connection, bytes, (size_t)size);
-        }
-        framer_add(&connection->framer, bytes, (size_t)size, true);
-    }
-    connection->is_drained = size < (ssize_t)room || is_empty(connection->fd);
-    connection->has_ended = size == 0;
-    connection->is_silent = size == 0 || (size < 0 && has_stalled);
-    return true;
 }
 
 /* The stall timer comes here too: only a read that finds nothing proves silence. */
@@ -260,22 +166,11 @@ static void on_input(evutil_socket_t unused, short events, void *argument)
 {
     (void)unused;
     struct connection *connection = argument;
-    bool is_open = read_input(connection, (events & EV_TIMEOUT) != 0);
-    while (is_open && !connection->is_drained) {
-        read_ahead(connection);
-        if (inbox_is_full(&connection->inbox) || framer_room(&connection->framer) == 0) {
-            break;
-        }
-        is_open = read_input(connection, false);
-    }
-    if (!is_open) {
+    if (intake_read(connection, (events & EV_TIMEOUT) != 0)) {
+        advance(connection);
+    } else {
         connection_close(connection);
-        return;
     }
-    if (connection->has_ended) {
-        session_note_end(&connection->session);
-    }
-    advance(connection);
 }
 
 static void on_writable(evutil_socket_t fd, short events, void *argument)
@@ -331,7 +226,7 @@ struct connection *connection_open(struct connection_pool *pool, int fd,
     TAILQ_INSERT_TAIL(&pool->by_idleness, connection, in_pool);
     pool->count++;
     lobby->connections++;
-    watch_input(connection);
+    intake_watch(connection);
     return connection;
 }
 

@@ -25,6 +25,7 @@ void rack_files_warn_of_strays(const struct config *config,
     if (directory == NULL) {
         return;
     }
+    /* cppcheck-suppress readdirCalled ; no other thread has this stream */
     for (const struct dirent *entry; (entry = readdir(directory)) != NULL;) {
         const char *name = entry->d_name;
         int length = (int)strcspn(name, ".");

@@ -59,13 +59,13 @@ def power_cycle(sim):
 
 
 def dip(sim, gateway, master, meanwhile=lambda: None):
-    """The rack is without power for over a second, and back before the link counts as down."""
+    """The rack is without power for two or three seconds, too few for the link to go down."""
     outages = gateway.log().count("may have been without power")
     sim.do("power off")
     since = master.inputs(15)[0]
     wait_until(lambda: master.inputs(15)[0] >= since + 3, "two seconds to pass")
-    sim.do("power on")
     meanwhile()
+    sim.do("power on")
     gateway.wait_log("may have been without power", outages + 1)
     wait_for(lambda: master.inputs(1), [1])
 

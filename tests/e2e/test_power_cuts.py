@@ -88,9 +88,6 @@ def test_with_keep_counters_that_have_all_fallen_back_are_evidence(plant, second
     sim.do("set M230_00.0 500")
     sim.do("set M230_00.1 800")
     wait_for(lambda: master.inputs(10000, 2), [500, 800])
-    sim.do("power off")
-    sim.do("set M230_00.0 3")
-    wait_until(lambda: master.inputs(5090) != [0])
     dip(sim, gateway, master, lambda: sim.do(f"set M230_00.1 {second_count}"))
     assert master.inputs(7097, 2) == [0, 0]
     assert after_coil_15(sim, gateway) == back + [15]

@@ -1,0 +1,120 @@
+#include "intake.h"
+
+#include <errno.h>
+#include <event2/event.h>
+#include <sys/ioctl.h>
+#include <sys/socket.h>
+
+#define RTU_RETRY_PAUSE (100 * MILLISECOND)
+
+static bool has_room(const struct connection *connection)
+{
+    return framer_room(&connection->framer) > 0 && !inbox_is_full(&connection->inbox);
+}
+
+static bool is_empty(int fd)
+{
+    int unread = 0;
+    return ioctl(fd, FIONREAD, &unread) == 0 && unread == 0;
+}
+
+/* A master that retries within the stall limit would pile its requests up behind a broken frame,
+ * and all would be carried out late. A whole frame after a long pause is such a retry. */
+static void clear_for_retry(struct connection *connection, const uint8_t *bytes, size_t size)
+{
+    usec_t now = clock_now();
+    if (connection->is_stall_timed && now - connection->heard_at >= RTU_RETRY_PAUSE &&
+        size >= ADU_RTU_MIN_SIZE && adu_crc(ADU_CRC_START, bytes, size) == 0) {
+        connection->framer =
+            (struct framer){.framing = CONFIG_FRAMING_RTU, .units = connection->framer.units};
+        entrance_count_frame(connection->session.entrance, FRAMER_NOISE);
+    }
+    connection->heard_at = now;
+}
+
+/* What a read leaves in the socket may have come along with what it took, and keeps that time. */
+static bool read_input(struct connection *connection, bool has_stalled)
+{
+    uint8_t bytes[FRAMER_CAPACITY];
+    size_t room = framer_room(&connection->framer);
+    ssize_t size = recv(connection->fd, bytes, room, 0);
+    if (size < 0 && errno != EAGAIN && errno != EINTR) {
+        return false;
+    }
+    if (size > 0) {
+        connection->arrived_at = connection->is_drained ? clock_now() : connection->arrived_at;
+        if (connection->pool->framing == CONFIG_FRAMING_RTU) {
+            clear_for_retry(connection, bytes, (size_t)size);
+        }
+        framer_add(&connection->framer, bytes, (size_t)size, true);
+    }
+    connection->is_drained = size < (ssize_t)room || is_empty(connection->fd);
+    connection->has_ended = size == 0;
+    connection->is_silent = size == 0 || (size < 0 && has_stalled);
+    return true;
+}
+
+/* A write feeds the watchdog, and takes its place among other masters' writes, when it arrives. So
+ * requests are taken in at once, even though they must wait behind one that waits for the rack. */
+void intake_read_ahead(struct connection *connection)
+{
+    struct adu request;
+    while (!inbox_is_full(&connection->inbox)) {
+        enum framer_event event = framer_next(&connection->framer, false, &request);
+        if (event == FRAMER_WAITING || event == FRAMER_BROKEN) {
+            return;
+        }
+        entrance_count_frame(connection->session.entrance, event);
+        if (event == FRAMER_REQUEST) {
+            inbox_put(&connection->inbox, &request, connection->arrived_at);
+            session_announce(&connection->session, &request, connection->arrived_at);
+        }
+    }
+}
+
+bool intake_read(struct connection *connection, bool has_stalled)
+{
+    bool is_open = read_input(connection, has_stalled);
+    while (is_open && !connection->is_drained) {
+        intake_read_ahead(connection);
+        if (!has_room(connection)) {
+            break;
+        }
+        is_open = read_input(connection, false);
+    }
+    if (connection->has_ended) {
+        session_note_end(&connection->session);
+    }
+    return is_open;
+}
+
+enum framer_event intake_next(struct connection *connection)
+{
+    struct session *session = &connection->session;
+    enum framer_event event = FRAMER_REQUEST;
+    usec_t arrived_at = connection->arrived_at;
+    if (inbox_is_empty(&connection->inbox)) {
+        event = framer_next(&connection->framer, connection->is_silent, &session->handler.request);
+        entrance_count_frame(session->entrance, event);
+    } else {
+        arrived_at = inbox_take(&connection->inbox, &session->handler.request);
+    }
+    session->handler.is_overdue = arrived_at < connection->held_up_until;
+    session_date_request(session, arrived_at,
+                         connection->has_ended || !inbox_is_empty(&connection->inbox));
+    return event;
+}
+
+/* Reading goes on during a pause for as long as there is room, so the usual request changes no
+ * event. Past that, TCP holds the master back, and what it sends keeps the time of the last read.
+ */
+bool intake_watch(struct connection *connection)
+{
+    bool wanted = !connection->has_ended && has_room(connection);
+    if (wanted == connection->is_reading) {
+        return true;
+    }
+    connection->is_reading = wanted;
+    connection->is_drained = wanted && (connection->arrived_at == 0 || is_empty(connection->fd));
+    return (wanted ? event_add(connection->readable, NULL) : event_del(connection->readable)) == 0;
+}
