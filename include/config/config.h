@@ -127,8 +127,9 @@ struct config_rack {
     uint32_t watchdog_ms;
     enum config_feed watchdog_feed;
     bool watchdog_latch;
-    bool states_on_reconnect; /* the key is in the file */
-    bool may_be_written;      /* by some Modbus master */
+    bool states_outage; /* the key is in the file */
+    bool states_on_reconnect;
+    bool may_be_written; /* by some Modbus master */
     enum config_outputs on_reconnect;
     enum config_outputs on_start;
     enum config_outputs on_stop; /* never RESTORE */

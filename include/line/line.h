@@ -22,7 +22,8 @@ struct line_settings {
     struct mpsu_framing framing;
     usec_t silence;
     usec_t outage;
-    bool learns; /* look for a reply once it is overdue by the rack's habits */
+    bool down_is_outage; /* however soon the link is up again */
+    bool learns;         /* look for a reply once it is overdue by the rack's habits */
     struct trace *trace;
     struct line_hooks hooks;
 };

@@ -14,6 +14,7 @@ struct lineup {
 
 struct lineup_history {
     struct lineup own;
+    struct lineup accepted; /* its own too, until a change has been acknowledged */
     /* What it had before another rack's modules were acknowledged as its own. Whoever shows these
      * is the other half of that swap, and must be acknowledged too. */
     struct lineup given_up;

@@ -57,6 +57,8 @@ enum rack_outcome rack_submit(struct rack *rack, const struct rack_plan *plan,
  */
 void rack_announce(struct rack *rack, const struct rack_plan *plan,
                    const struct rack_origin *origin);
+/* The master's only request waits for another rack, or no longer does. */
+void rack_excuse_master(struct rack *rack, const struct rack_origin *origin, bool is_waiting);
 /* Reads the modules whose slots have their bit set. Readers who wait together share one exchange.
  * Whatever the outcome, the image then tells the truth about them. */
 enum rack_outcome rack_demand(struct rack *rack, uint64_t slots, const struct rack_origin *origin,

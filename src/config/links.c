@@ -122,6 +122,7 @@ static bool build_rack(struct document *document, struct config *config, size_t 
         .silence_ms = 50,
         .table_check_ms = 60000,
         .outage_ms = 1000,
+        .states_outage = config_entry(section, "outage_ms") != NULL,
         .states_on_reconnect = config_entry(section, "on_reconnect") != NULL,
         .may_be_written = has_writers(config)};
     if (strpbrk(rack->name, "./" BLANKS) != NULL) {

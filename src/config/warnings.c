@@ -36,12 +36,22 @@ static const char *watchdog_warning(const struct config *config, const struct co
                : NULL;
 }
 
+static const char *patience_warning(const struct config_rack *rack)
+{
+    return rack->patience == CONFIG_PATIENCE_FULL && rack->on_reconnect == CONFIG_OUTPUTS_SAFE &&
+                   rack->timeout_ms >= rack->outage_ms
+               ? "with patience = full, one lost reply is an outage and makes the outputs safe; "
+                 "lower timeout_ms or raise outage_ms"
+               : NULL;
+}
+
 void config_warnings(const struct config *config, void (*warn)(void *context, const char *text),
                      void *context)
 {
     for (size_t i = 0; i < config->rack_count; i++) {
         const struct config_rack *rack = &config->racks[i];
-        const char *warnings[] = {config_policy_warning(rack), watchdog_warning(config, rack)};
+        const char *warnings[] = {config_policy_warning(rack), watchdog_warning(config, rack),
+                                  patience_warning(rack)};
         for (size_t k = 0; k < COUNT_OF(warnings); k++) {
             if (warnings[k] != NULL) {
                 struct error line;

@@ -71,10 +71,7 @@ void line_go_down(struct line *line, enum mpsu_result cause)
     line->news.fault = cause;
     line->totals.last_result = cause;
     line->retry_at = clock_now() + RETRY_INTERVAL;
-    /* Only silence may yet be ended by a late reply. */
-    if (cause != MPSU_RECEIVE_TIMEOUT) {
-        outage_declare(&line->outage);
-    }
+    outage_go_down(&line->outage, cause == MPSU_RECEIVE_TIMEOUT, line->settings.down_is_outage);
 }
 
 void line_start_over(struct line *line)

@@ -14,13 +14,21 @@ void outage_ask_table(struct outage *outage, usec_t now)
 
 void outage_hear_reply(struct outage *outage, usec_t now)
 {
-    outage->awaits_reply = false;
-    outage->heard_at = now;
+    /* After a fault of the port, what looks like the late reply may be anything. */
+    if (!outage->has_lost_sight) {
+        outage->awaits_reply = outage->is_limit_waived = false;
+        outage->heard_at = now;
+    }
 }
 
 void outage_hear_part(struct outage *outage, usec_t now)
 {
     outage->heard_at = now;
+}
+
+static bool is_too_long(const struct outage *outage, usec_t until)
+{
+    return outage->is_limit_waived || until - outage->heard_at >= outage->limit;
 }
 
 void outage_hear_tables(struct outage *outage, unsigned count, usec_t now)
@@ -29,18 +37,19 @@ void outage_hear_tables(struct outage *outage, unsigned count, usec_t now)
         return;
     }
     if (outage->asks > 0) {
-        bool is_all_answered = !outage->awaits_reply && count >= outage->asks;
-        outage->has_happened |=
-            !is_all_answered && outage->asked_at - outage->heard_at >= outage->limit;
-        outage->awaits_reply = false;
+        bool is_all_answered =
+            !outage->awaits_reply && !outage->has_lost_sight && count >= outage->asks;
+        outage->has_happened |= !is_all_answered && is_too_long(outage, outage->asked_at);
+        outage->awaits_reply = outage->has_lost_sight = outage->is_limit_waived = false;
         outage->asks = 0;
     }
     outage->heard_at = now;
 }
 
-void outage_declare(struct outage *outage)
+void outage_go_down(struct outage *outage, bool is_silence, bool counts)
 {
-    outage->has_happened = true;
+    outage->has_lost_sight |= !is_silence;
+    outage->is_limit_waived |= counts;
 }
 
 unsigned outage_unanswered_asks(const struct outage *outage)
@@ -60,8 +69,8 @@ bool outage_has_happened(const struct outage *outage)
 
 bool outage_is_feared(const struct outage *outage, usec_t now)
 {
-    bool is_waiting = outage->awaits_reply || outage->asks > 0;
-    return outage->has_happened || (is_waiting && now - outage->heard_at >= outage->limit);
+    bool is_waiting = outage->awaits_reply || outage->asks > 0 || outage->has_lost_sight;
+    return outage->has_happened || (is_waiting && is_too_long(outage, now));
 }
 
 bool outage_end(struct outage *outage)

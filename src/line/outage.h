@@ -17,6 +17,8 @@ struct outage {
     bool awaits_reply;
     unsigned asks;   /* for the table, unanswered since then */
     usec_t asked_at; /* the last of them */
+    bool has_lost_sight;
+    bool is_limit_waived;
     bool has_happened;
 };
 
@@ -27,8 +29,8 @@ void outage_hear_reply(struct outage *outage, usec_t now);
 void outage_hear_part(struct outage *outage, usec_t now);
 /* Unless every request is answered, only the latest is taken to be, which is the worst case. */
 void outage_hear_tables(struct outage *outage, unsigned count, usec_t now);
-/* For a fault behind which the rack cannot be watched at all. */
-void outage_declare(struct outage *outage);
+/* Unless it is for mere silence, whatever was asked is lost. With `counts`, the limit is waived. */
+void outage_go_down(struct outage *outage, bool is_silence, bool counts);
 
 unsigned outage_unanswered_asks(const struct outage *outage);
 /* The last good moment for a request whose answer would still rule an outage out. */

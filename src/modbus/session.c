@@ -41,9 +41,32 @@ static void put_trace(const struct session *session, const struct adu_bytes *wir
     trace_put(lobby_of(session)->services.trace, &frame);
 }
 
+/* A rack that is slow to answer must not trip the watchdog of another that the same PLC feeds. */
+static void excuse(struct session *session, bool is_excused)
+{
+    const struct handler *handler = &session->handler;
+    for (size_t i = 0; is_excused != session->is_excused && i < handler->map->unit_count; i++) {
+        struct map_unit *unit = &handler->map->units[i];
+        if ((session->written_units[i / 8] >> i % 8 & 1) != 0 && unit != handler->unit) {
+            rack_excuse_master(unit->rack, &handler->caller.origin, is_excused);
+        }
+    }
+    session->is_excused = is_excused;
+}
+
+static void note_written_unit(struct session *session)
+{
+    const struct handler *handler = &session->handler;
+    if (handler->unit != NULL && pdu_is_write(&handler->request.pdu)) {
+        size_t i = (size_t)(handler->unit - handler->map->units);
+        session->written_units[i / 8] |= (uint8_t)(1U << i % 8);
+    }
+}
+
 static void count_answer(struct session *session, enum map_answer code)
 {
     session->is_waiting = code == MAP_PENDING;
+    excuse(session, session->is_waiting && !session->handler.caller.origin.has_more);
     if (code != MAP_OK && code != MAP_PENDING) {
         session->exceptions++;
         lobby_of(session)->totals.exceptions++;
@@ -136,6 +159,7 @@ void session_note_end(struct session *session)
 {
     session->handler.caller.origin.has_more = true;
     rack_ticket_stop_waiting(&session->handler.caller.ticket);
+    excuse(session, false);
 }
 
 void session_announce(struct session *session, const struct adu *request, usec_t arrived_at)
@@ -155,6 +179,7 @@ bool session_serve(struct session *session, usec_t now, struct handler_answer *a
         }
         return false;
     }
+    note_written_unit(session);
     count_answer(session, answer->code);
     return !session->is_waiting;
 }
@@ -163,6 +188,7 @@ void session_abandon(struct session *session)
 {
     if (session->is_waiting) {
         rack_ticket_abandon(&session->handler.caller.ticket);
+        excuse(session, false);
         session->is_waiting = false;
         entrance_count(session->entrance, COUNTER_NO_RESPONSES);
     }

@@ -13,15 +13,17 @@ static enum mpsu_result run_test(struct rack *rack, size_t slot)
     return reply.result;
 }
 
-/* Where the command also means "read now", outputs that nobody has written are left alone. */
+/* Where the command also means "read now", outputs that are unknown or distrusted are left alone.
+ */
 static uint32_t words_to_send_again(const struct rack *rack, size_t slot)
 {
     const struct rack_module *module = &rack->image.modules[slot];
     unsigned count = mpsu_holds_outputs(module->type) ? mpsu_side_words(&module->type->outputs) : 0;
     uint32_t words = 0;
     for (unsigned word = 0; word < count; word++) {
-        const struct output_place place = {slot, (uint8_t)word};
-        if (!rack_has_inputs(module) || word_is_known(outputs_word(rack->outputs, place))) {
+        const struct word *state =
+            outputs_word(rack->outputs, (struct output_place){slot, (uint8_t)word});
+        if (!rack_has_inputs(module) || (word_is_known(state) && !word_is_distrusted(state))) {
             words |= UINT32_C(1) << word;
         }
     }

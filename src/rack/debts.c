@@ -22,7 +22,7 @@ size_t debts_witness(const struct rack *rack)
 {
     for (uint64_t slots = counters_witnesses(rack->counters); slots != 0; slots &= slots - 1) {
         size_t slot = (size_t)__builtin_ctzll(slots);
-        if (rota_is_scanned(rack->rota, slot) &&
+        if (rack->image.modules[slot].present &&
             health_failures(rack->health, slot) < WITNESS_TRIES) {
             return slot;
         }

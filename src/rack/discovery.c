@@ -44,8 +44,9 @@ static void take_fault(struct rack *rack, enum mpsu_result fault)
 static bool turn_away_stranger(struct rack *rack, const struct lineup *lineup)
 {
     struct discovery *discovery = &rack->discovery;
-    const struct lineup *own = &discovery->lineups.own;
-    const char *owner = own->is_known && !lineup_equal(own, lineup)
+    const struct lineup_history *history = &discovery->lineups;
+    bool is_own = lineup_equal(&history->own, lineup) || lineup_equal(&history->accepted, lineup);
+    const char *owner = history->own.is_known && !is_own
                             ? lineups_other_owner(rack->lineups, rack->config.name, lineup)
                             : NULL;
     bool was_wrong = rack->image.wrong_rack;
@@ -154,6 +155,7 @@ static void remember_lineup(struct rack *rack, const struct lineup *lineup)
         }
     }
     history->own = *lineup;
+    history->accepted = rack->image.modules_changed ? history->accepted : *lineup;
     lineups_put(rack->lineups, rack->config.name, history);
 }
 
@@ -167,7 +169,7 @@ static void come_up(struct rack *rack, const struct lineup *lineup)
     for (size_t slot = 0; slot < image->module_count; slot++) {
         take_module(rack, slot, changes, clock_now());
     }
-    if (discovery->doubts != 0 || !image->discovered) {
+    if (discovery->doubts != 0) {
         counters_call_witnesses(rack->counters);
     }
     remember_lineup(rack, lineup);
@@ -255,7 +257,8 @@ bool discovery_ask_again(struct rack *rack)
 static void adopt_stranger(struct rack *rack)
 {
     struct discovery *discovery = &rack->discovery;
-    discovery->lineups = (struct lineup_history){discovery->stranger, discovery->lineups.own};
+    discovery->lineups =
+        (struct lineup_history){.own = discovery->stranger, .given_up = discovery->lineups.own};
     lineups_put(rack->lineups, rack->config.name, &discovery->lineups);
     discovery->doubts |= DOUBT_OUT_OF_DATE;
     discovery->adopts_stranger = true;
@@ -271,6 +274,7 @@ bool discovery_acknowledge(struct rack *rack)
         adopt_stranger(rack);
     }
     rack->image.modules_changed = false;
+    rack->discovery.lineups.accepted = rack->discovery.lineups.own;
     return had_news;
 }
 

@@ -9,6 +9,8 @@ enum doubt {
     /* These two are evidence. */
     DOUBT_POWER_LOST = 4,
     DOUBT_OUT_OF_DATE = 8,
+    /* One has been acted on, but the counters have not been read since. */
+    DOUBT_UNWITNESSED = 16,
 };
 
 #endif

@@ -24,6 +24,7 @@ enum {
     DOUBTS_AT = 49,
     OWN_LINEUP_AT = 50,
     GIVEN_UP_LINEUP_AT = 132,
+    ACCEPTED_LINEUP_AT = 214,
     LINEUP_MODULES_AT = 2,
 };
 
@@ -35,7 +36,7 @@ const struct store_format *format_of(enum format_kind kind)
         [FORMAT_OUTPUTS] = {"outputs", "MPSUOUTS", 2, 128, STORE_MOST_RECORDS, 0, true},
         /* Totals change without end, so they are synced seldom, to spare flash. */
         [FORMAT_TOTALS] = {"totals", "MPSUTOTS", 1, 512, STORE_MOST_RECORDS, 30 * SECOND, false},
-        [FORMAT_RUN] = {"run", "MPSURUNS", 1, 256, 1, 0, false},
+        [FORMAT_RUN] = {"run", "MPSURUNS", 1, 512, 1, 0, false},
     };
     return &formats[kind];
 }
@@ -137,6 +138,7 @@ void format_put_run(const struct run_record *run, struct payload *payload)
     bytes[DOUBTS_AT] = run->doubts;
     put_lineup(&run->lineups.own, bytes + OWN_LINEUP_AT);
     put_lineup(&run->lineups.given_up, bytes + GIVEN_UP_LINEUP_AT);
+    put_lineup(&run->lineups.accepted, bytes + ACCEPTED_LINEUP_AT);
 }
 
 void format_get_run(const uint8_t *bytes, struct run_record *run)
@@ -149,7 +151,8 @@ void format_get_run(const uint8_t *bytes, struct run_record *run)
         .modules_changed = get_bit(flags, MODULES_CHANGED),
         .doubts = bytes[DOUBTS_AT],
         .watchdog = {get_bit(flags, ARMED), get_bit(flags, TRIPPED), get_bit(flags, OWES_SAFE)},
-        .lineups = {get_lineup(bytes + OWN_LINEUP_AT), get_lineup(bytes + GIVEN_UP_LINEUP_AT)},
+        .lineups = {get_lineup(bytes + OWN_LINEUP_AT), get_lineup(bytes + ACCEPTED_LINEUP_AT),
+                    get_lineup(bytes + GIVEN_UP_LINEUP_AT)},
     };
     memcpy(run->alive_at.id, bytes, BOOT_ID_SIZE);
 }

@@ -108,6 +108,7 @@ static unsigned open_doubts(const struct rack *rack, usec_t now)
     if (rack->image.discovered && !rack->image.restarting && line_fears_outage(rack->line, now)) {
         doubts |= DOUBT_OUTAGE;
     }
+    doubts |= counters_witnesses(rack->counters) != 0 ? DOUBT_UNWITNESSED : 0U;
     return doubts | (rack->restart.is_on_line ? DOUBT_OUT_OF_DATE : 0U);
 }
 

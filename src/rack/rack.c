@@ -25,6 +25,7 @@ static void make_parts(struct rack *rack, struct trace *trace)
         .framing = config->framing,
         .silence = config->silence_ms * MILLISECOND,
         .outage = config->outage_ms * MILLISECOND,
+        .down_is_outage = !config->states_outage,
         .learns = config->patience == CONFIG_PATIENCE_LEARN,
         .trace = trace,
         .hooks = worker_line_hooks(rack),

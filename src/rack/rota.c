@@ -28,7 +28,7 @@ void rota_free(struct rota *rota)
     free(rota);
 }
 
-bool rota_is_scanned(const struct rota *rota, size_t slot)
+static bool is_scanned(const struct rota *rota, size_t slot)
 {
     const struct rack_module *module = &rota->image->modules[slot];
     return module->present && rack_has_inputs(module) && module->scan.scan &&
@@ -40,7 +40,7 @@ static usec_t due_at(const struct rota *rota, size_t slot, uint64_t wanted)
     if ((wanted & rack_slot_bit(slot)) != 0) {
         return 0;
     }
-    return rota_is_scanned(rota, slot)
+    return is_scanned(rota, slot)
                ? usec_max(rota->due_at[slot], health_retry_at(rota->health, slot))
                : NEVER;
 }
@@ -84,7 +84,7 @@ void rota_estimate_cycle(struct rota *rota)
     struct rack_image *image = rota->image;
     image->normal_cycle = 0;
     for (size_t slot = 0; slot < image->module_count; slot++) {
-        image->normal_cycle += rota_is_scanned(rota, slot) ? expected_read_time(rota, slot) : 0;
+        image->normal_cycle += is_scanned(rota, slot) ? expected_read_time(rota, slot) : 0;
     }
 }
 
@@ -104,7 +104,7 @@ void rota_take_turn(struct rota *rota, size_t slot, usec_t now)
         rota_end_cycle(rota, now);
     }
     rota->last_slot = slot;
-    if (!rota_is_scanned(rota, slot)) {
+    if (!is_scanned(rota, slot)) {
         return;
     }
     if (rota->cycle_started_at == 0) {

@@ -10,7 +10,6 @@ struct rota *rota_new(struct rack_image *image, const struct health *health,
                       const struct port_settings *port);
 void rota_free(struct rota *rota);
 
-bool rota_is_scanned(const struct rota *rota, size_t slot);
 /* The `wanted` slots are due at once, scanned or not. RACK_NO_SLOT if none is due. */
 size_t rota_choose(const struct rota *rota, uint64_t wanted, usec_t now);
 usec_t rota_next_due(const struct rota *rota, uint64_t wanted);

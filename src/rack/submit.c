@@ -121,6 +121,17 @@ void rack_announce(struct rack *rack, const struct rack_plan *plan,
     unlock_and_wake(rack);
 }
 
+void rack_excuse_master(struct rack *rack, const struct rack_origin *origin, bool is_waiting)
+{
+    pthread_mutex_lock(&rack->lock);
+    if (is_waiting) {
+        watchdog_begin_wait(&rack->watchdog, answers_master_of(origin), false, clock_now());
+    } else {
+        watchdog_end_wait(&rack->watchdog, answers_master_of(origin), clock_now());
+    }
+    unlock_and_wake(rack);
+}
+
 static uint64_t worth_asking(const struct rack *rack, uint64_t slots)
 {
     usec_t now = clock_now();

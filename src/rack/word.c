@@ -126,6 +126,7 @@ static void follow_policy(struct word *word, enum config_outputs policy, enum wo
 
 void word_doubt(struct word *word, unsigned doubts, struct word_policy policy)
 {
+    doubts &= ~(unsigned)DOUBT_UNWITNESSED;
     /* Evidence that comes late says nothing of a word that has been written since. */
     if (doubts == 0 || (doubts == DOUBT_POWER_LOST && word->sureness != WORD_ASSUMED)) {
         return;
@@ -175,6 +176,11 @@ uint16_t word_value(const struct word *word)
 bool word_is_known(const struct word *word)
 {
     return word->memory.is_known;
+}
+
+bool word_is_distrusted(const struct word *word)
+{
+    return word->memory.is_distrusted;
 }
 
 bool word_is_confirmed(const struct word *word)

@@ -88,6 +88,7 @@ void word_restart(struct word *word);
 
 uint16_t word_value(const struct word *word);
 bool word_is_known(const struct word *word);
+bool word_is_distrusted(const struct word *word);
 bool word_is_confirmed(const struct word *word);
 enum word_debt word_debt(const struct word *word);
 enum word_cause word_cause(const struct word *word);

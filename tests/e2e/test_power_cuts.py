@@ -81,16 +81,34 @@ def test_a_dip_of_the_rack_is_an_outage(plant, modules, policy, back):
     assert after_coil_15(sim, gateway) == back + [15]
 
 
-@pytest.mark.parametrize("second_count, back", [(7, []), (900, FIRST_EIGHT)])
-def test_with_keep_counters_that_have_all_fallen_back_are_evidence(plant, second_count, back):
-    sim, gateway = eight_relays_on(plant, modules="M201,M203,M230")
+@pytest.mark.parametrize("count, scan, back", [
+    (7, "yes", []), (7, "no", []), (900, "yes", FIRST_EIGHT)])
+def test_with_keep_counters_that_have_all_fallen_back_are_evidence(plant, count, scan, back):
+    sim, gateway = eight_relays_on(plant, modules="M201,M203,M230",
+                                   extra=f"[module M230_00]\nscan = {scan}\n")
     master = gateway.master()
     sim.do("set M230_00.0 500")
     sim.do("set M230_00.1 800")
     wait_for(lambda: master.inputs(10000, 2), [500, 800])
-    dip(sim, gateway, master, lambda: sim.do(f"set M230_00.1 {second_count}"))
+    dip(sim, gateway, master, lambda: sim.do(f"set M230_00.1 {count}"))
     assert master.inputs(7097, 2) == [0, 0]
     assert after_coil_15(sim, gateway) == back + [15]
+
+
+def test_a_counter_that_wraps_over_a_warm_start_is_no_evidence(plant):
+    sim, gateway = eight_relays_on(plant, modules="M203,M230")
+    sim.do("set M230_00.0 65530")
+    wait_for(lambda: gateway.mbpoll("-t 3:hex -r 10000"), [65530])
+    restart(gateway, meanwhile=lambda: sim.do("set M230_00.0 4"))
+    assert after_coil_15(sim, gateway) == FIRST_EIGHT + [15]
+
+
+def test_read_now_sends_no_word_that_a_cold_start_has_made_doubtful(plant):
+    sim = plant.sim("MY01")
+    gateway = plant.gateway(sim, rack="on_reconnect = safe")
+    gateway.mbpoll("-t 4 -r 11000", 0xFF)
+    restart(gateway, reboot=True).write(11090, 1)
+    assert sim.writes() == ["1C 00 43 00 FF 00"]
 
 
 def test_an_outage_is_acted_on_even_if_the_daemon_is_killed_during_it(plant):

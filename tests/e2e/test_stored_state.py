@@ -167,6 +167,11 @@ def test_each_wrong_rack_must_be_acknowledged_and_then_gets_no_remembered_output
 
 
 def test_racks_with_the_same_modules_are_not_wrong(plant):
-    gateway = plant.gateway(plant.sim("M203", name="a"), plant.sim("M203", name="b"))
+    sims = [plant.sim("M201,M203", name=name) for name in "ab"]
+    gateway = plant.gateway(*sims)
     restart(gateway)
     assert [gateway.mbpoll("-t 3 -r 0 -c 2", unit=unit) for unit in (1, 2)] == [[0, 1]] * 2
+    # Nor is one of them when a module is taken out and put back.
+    restart(gateway, meanwhile=lambda: sims[0].do("remove M201_00"))
+    master = restart(gateway, meanwhile=lambda: sims[0].do("add M201_00"))
+    assert master.inputs(0, 2) + master.discrete(5000) == [1, 1, 0]

@@ -74,6 +74,18 @@ def test_a_lost_reply_does_not_trip_a_healthy_plcs_watchdog(plant, patience):
         assert {write[:17] for write in sim.writes()} == {"05 00 43 00 01 00"}
 
 
+def test_a_wait_for_one_rack_does_not_trip_another(plant):
+    sims = [plant.sim("M203", name=name) for name in "ab"]
+    gateway = plant.gateway(*sims, rack="watchdog_ms = 1500")
+    plc = gateway.master()
+    plc.write_coil(7000, 1)
+    sims[1].do("fault late M203_00 ms=2500")
+    plc.unit = 2
+    plc.write_coil(7000, 1)
+    assert relays_on(sims[0], count=1) == [0]
+    gateway.wait_log(f"a: {TRIPPED}")
+
+
 @pytest.mark.parametrize("kill", [False, True])
 def test_armed_and_tripped_survive_a_restart(plant, kill):
     sim = plant.sim("M201,M203")
@@ -141,8 +153,9 @@ def test_a_latched_trip_refuses_writes_until_it_is_acknowledged(plant):
 
 @pytest.mark.parametrize("keys, warning", [
     ("watchdog_ms = 500\nwatchdog_feed = priority", "nothing feeds the watchdog"),
-    ("watchdog_latch = yes", "do nothing without watchdog_ms")])
-def test_a_watchdog_that_can_never_trip_is_warned_of(plant, keys, warning):
+    ("watchdog_latch = yes", "do nothing without watchdog_ms"),
+    ("patience = full\non_reconnect = safe", "one lost reply is an outage")])
+def test_keys_that_do_not_go_together_are_warned_of(plant, keys, warning):
     config = plant.directory / "mpsud.conf"
     config.write_text(f"[tcp]\nlisten = 127.0.0.1:502\n[rack]\nport = /dev/null\n{keys}\n")
     assert warning in run(BUILD / "mpsud", "-c", config, "--check").stderr

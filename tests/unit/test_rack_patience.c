@@ -176,6 +176,31 @@ static void a_dip_of_outage_ms_is_seen_whenever_it_comes_and_a_short_one_is_no_o
     }
 }
 
+static void plug_in_again(struct world *world)
+{
+    world->unplugged &= world->now < *(usec_t *)world->context;
+}
+
+static void a_link_that_was_down_is_an_outage_unless_outage_ms_says_otherwise(void **state)
+{
+    (void)state;
+    for (unsigned trial = 0; trial < 8; trial++) {
+        bool is_stated = trial % 2 != 0;
+        bool is_long = trial / 2 % 2 != 0;
+        struct world *world =
+            world_running(is_stated ? "timeout_ms = 150\noutage_ms = 2000" : "timeout_ms = 150",
+                          MODULES({M201, 0}));
+        usec_t back_at = world->now + (is_long ? 2 * SECOND : 400 * MILLISECOND);
+        world->context = &back_at;
+        world->on_tick = plug_in_again;
+        world->unplugged = trial >= 4;
+        world_cut_power(world, back_at);
+        world_run(world, 5 * SECOND);
+        assert_int_equal(world_image(world)->outages, is_long || !is_stated);
+        world_free(world);
+    }
+}
+
 static void a_lost_table_on_an_idle_rack_is_no_outage_and_slows_no_later_blip(void **state)
 {
     (void)state;
@@ -247,6 +272,7 @@ int main(void)
         cmocka_unit_test(a_late_reading_or_table_is_no_failure),
         cmocka_unit_test(a_rack_that_turns_slow_is_learned_anew_and_then_left_in_peace),
         cmocka_unit_test(a_dip_of_outage_ms_is_seen_whenever_it_comes_and_a_short_one_is_no_outage),
+        cmocka_unit_test(a_link_that_was_down_is_an_outage_unless_outage_ms_says_otherwise),
         cmocka_unit_test(a_lost_table_on_an_idle_rack_is_no_outage_and_slows_no_later_blip),
         cmocka_unit_test(with_full_patience_a_dead_module_is_one_outage_and_not_many),
         cmocka_unit_test(a_self_test_gets_three_seconds_undisturbed),

@@ -45,7 +45,7 @@ struct cyclist {
 struct storm {
     bool calm;
     bool restores;
-    enum mishap last_mishap;
+    usec_t spared_until;
     bool was_cut; /* and has been asked for nothing but tables since */
     usec_t unplugged_until;
     usec_t plc_seen_at; /* writing, or waiting for its answer */
@@ -128,7 +128,7 @@ static enum mishap on_request(struct world *world, const uint8_t *request)
     enum mishap mishap = strikes ? (enum mishap)world_random(world, MISHAPS) : NO_MISHAP;
     /* After a power cut, a table that comes twice cannot be told from two that were late. */
     mishap = mishap == SENT_TWICE && storm->was_cut ? NO_MISHAP : mishap;
-    storm->last_mishap = mishap;
+    storm->spared_until = mishap == BYTE_ADDED ? world->now + 2 * SECOND : storm->spared_until;
     storm->was_cut &= request[2] == 'L';
     world->lateness = world_random(world, 1500) * MILLISECOND;
     /* In slow spells, silence parts the replies that have piled up behind a stall. */
@@ -227,7 +227,7 @@ static void strike_the_rack(struct world *world, struct storm *storm)
 {
     /* A cut that takes the last byte from a reply with one too many is as good as a flipped bit. */
     bool is_spared =
-        storm->calm || world->now < world->off_until || storm->last_mishap == BYTE_ADDED;
+        storm->calm || world->now < world->off_until || world->now < storm->spared_until;
     uint32_t draw = is_spared ? 2 : world_random(world, 4000);
     usec_t length = world_random(world, 3000) * MILLISECOND;
     storm->unplugged_until = draw == 0 ? world->now + length : storm->unplugged_until;
