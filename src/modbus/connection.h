@@ -34,9 +34,9 @@ struct connection {
     bool is_drained;      /* the last read emptied the socket */
     usec_t arrived_at;    /* the bytes last read cannot have come before this */
     usec_t held_up_until; /* what arrived before this came while a request was held up */
+    struct inbox inbox;
     struct session session;
     struct framer framer;
-    struct inbox inbox;
 };
 
 /* Sets what connections inherit from their listening socket. */
