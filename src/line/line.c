@@ -133,7 +133,7 @@ usec_t line_recovery_time(const struct line *line)
 struct line_news line_take_news(struct line *line)
 {
     struct line_news news = line->news;
-    line->news = (struct line_news){MPSU_DONE};
+    line->news = (struct line_news){.fault = MPSU_DONE};
     return news;
 }
 

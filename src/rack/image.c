@@ -174,8 +174,7 @@ const char *rack_store_text(enum rack_store_state state)
     static const char *const texts[] = {
         [RACK_STORE_IN_ORDER] = "in order",
         [RACK_STORE_FAILING] = "the state files cannot be written; check the disk",
-        [RACK_STORE_WAS_LOST] = "stored state was damaged or out of date at the start; check the "
-                                "outputs and totals, then acknowledge",
+        [RACK_STORE_WAS_LOST] = "stored state was lost; check outputs and totals, then acknowledge",
     };
     return texts[state];
 }
