@@ -107,7 +107,6 @@ static enum mpsu_result fetch_table(struct line *line, usec_t timeout, struct si
 {
     const struct mpsu_request request = mpsu_request_table();
     struct wire *wire = &line->wire;
-    wire->clean_at = NEVER;
     wire->count = 0;
     enum mpsu_result result = receive_burst(line, timeout);
     if (result == MPSU_DONE && !line->relearns) {

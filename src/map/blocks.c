@@ -2,7 +2,7 @@
 
 static uint64_t slot_bit(const struct view *view, const struct rack_module *module)
 {
-    return UINT64_C(1) << (module - view->image->modules);
+    return rack_slot_bit((size_t)(module - view->image->modules));
 }
 
 usec_t view_time_for(const struct view *view, const struct rack_module *module)

@@ -135,9 +135,10 @@ void handler_announce(const struct handler *handler, const struct adu *request, 
     if (admit(&later) != MAP_OK || later.ranges.write.count == 0) {
         return;
     }
+    const struct map_unit *addressed = find_unit(&later);
     for (size_t i = 0; i < later.map->unit_count; i++) {
         struct map_unit *unit = &later.map->units[i];
-        if (handler_is_broadcast(&later) || unit == find_unit(&later)) {
+        if (handler_is_broadcast(&later) || unit == addressed) {
             write_to(&later, unit, &later.caller);
         }
     }

@@ -83,7 +83,7 @@ bool intake_read(struct connection *connection, bool has_stalled)
         is_open = read_input(connection, false);
     }
     if (connection->has_ended) {
-        session_note_end(&connection->session);
+        session_note_moved_on(&connection->session);
     }
     return is_open;
 }

@@ -155,7 +155,7 @@ void session_date_request(struct session *session, usec_t arrived_at, bool has_m
     session->handler.caller.origin.has_more = has_more;
 }
 
-void session_note_end(struct session *session)
+void session_note_moved_on(struct session *session)
 {
     session->handler.caller.origin.has_more = true;
     rack_ticket_stop_waiting(&session->handler.caller.ticket);
@@ -164,7 +164,7 @@ void session_note_end(struct session *session)
 
 void session_announce(struct session *session, const struct adu *request, usec_t arrived_at)
 {
-    session_note_end(session);
+    session_note_moved_on(session);
     handler_announce(&session->handler, request, arrived_at);
 }
 

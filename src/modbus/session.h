@@ -34,12 +34,12 @@ void session_close(struct session *session);
 void session_set_rights(struct session *session, bool may_write, bool priority);
 bool session_has_priority(const struct session *session);
 
-/* Before session_serve, if the request has had to wait or has others behind it. */
+/* Before session_serve, on a transport where requests can wait behind each other. */
 void session_date_request(struct session *session, usec_t arrived_at, bool has_more);
 /* A further request has arrived, which must wait for its turn. */
 void session_announce(struct session *session, const struct adu *request, usec_t arrived_at);
-/* The master will send nothing more, so its silence is no longer a wait for an answer. */
-void session_note_end(struct session *session);
+/* The master has sent more or has hung up, so no watchdog waits along with it any longer. */
+void session_note_moved_on(struct session *session);
 /* Takes up the request in session->handler. True if the answer is there and is to be sent; false
  * for a broadcast, and if the session now waits. */
 bool session_serve(struct session *session, usec_t now, struct handler_answer *answer);

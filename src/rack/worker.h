@@ -90,7 +90,7 @@ struct rack {
     struct health *health;
     struct roster *roster;
 
-    /* Each is changed by the file of its name. */
+    /* The worker's own, grouped by job. */
     struct persist persist;
     struct answers answers;
     struct demand demand;

@@ -119,7 +119,7 @@ uint64_t report_unscanned_slots(const struct report_target *target)
         const struct rack_module *module = &image->modules[slot];
         if (covers(target, module) && module->present && !module->scan.scan &&
             rack_has_inputs(module)) {
-            slots |= UINT64_C(1) << slot;
+            slots |= rack_slot_bit(slot);
         }
     }
     rack_unlock(target->unit->rack);

@@ -91,11 +91,16 @@ static bool write_anew(struct store_file *file)
     return true;
 }
 
+static bool was_deleted(const struct store_file *file)
+{
+    struct stat status;
+    return fstat(file->fd, &status) == 0 && status.st_nlink == 0;
+}
+
 /* On a full disk this is the only way. */
 static bool write_in_place(struct store_file *file)
 {
-    struct stat status;
-    if (file->fd < 0 || fstat(file->fd, &status) != 0 || status.st_nlink == 0 ||
+    if (file->fd < 0 || was_deleted(file) ||
         !write_at(file->fd, &file->records, 0, file->records.size) || fdatasync(file->fd) != 0) {
         return false;
     }
@@ -234,12 +239,6 @@ void store_save(struct store_file *file, struct mpsu_id module, const uint8_t *p
 void store_save_unsynced(struct store_file *file, struct mpsu_id module, const uint8_t *payload)
 {
     put(file, module, payload);
-}
-
-static bool was_deleted(const struct store_file *file)
-{
-    struct stat status;
-    return fstat(file->fd, &status) == 0 && status.st_nlink == 0;
 }
 
 void store_repair(struct store_file *file, usec_t now)

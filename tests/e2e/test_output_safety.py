@@ -6,9 +6,9 @@ import shutil
 import pytest
 
 from harness import BUILD, ROOT, exception_of, free_port, run, wait_for, wait_until
+from stories import PATIENT
 
 QUICK = "timeout_ms = 500\n"
-PATIENT = "write_deadline_ms = 60000\n"
 SAFE = "[module rack.M202_00]\nsafe = 0x80\n[module rack.M102_00]\nsafe = hold\n"
 
 

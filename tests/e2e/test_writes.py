@@ -4,8 +4,7 @@ import signal
 import pytest
 
 from harness import exception_of, wait_for, wait_until
-
-PATIENT = "write_deadline_ms = 60000\n"
+from stories import PATIENT
 
 
 def hold_the_line(sim, gateway, ms):
