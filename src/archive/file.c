@@ -9,6 +9,7 @@
 
 #include "base/memory.h"
 #include "ids.h"
+#include "packer.h"
 #include "prune.h"
 #include "rows.h"
 #include "schema.h"
@@ -24,6 +25,7 @@ struct archive_file {
 
     struct archive_sql sql;
     struct archive_rows rows;
+    struct archive_packer packer;
     int64_t id_bound;
     int64_t next_id; /* lower ids may have been given out; 0 until the file has been opened */
     bool has_committed;
@@ -77,8 +79,8 @@ static void open_file(struct archive_file *file)
 {
     struct archive_sql *sql = &file->sql;
     archive_sql_open(sql, file->path, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE);
-    bool exists = archive_schema_check(sql);
-    if (!exists) {
+    enum archive_version version = archive_schema_check(sql);
+    if (version == ARCHIVE_EMPTY) {
         archive_sql_run(sql, "PRAGMA page_size = %d; PRAGMA auto_vacuum = INCREMENTAL", PAGE_BYTES);
     }
     /* FULL, because a commit that a collector has seen must outlive a power cut, or its ids would
@@ -97,10 +99,9 @@ static void open_file(struct archive_file *file)
     if (file->next_id == 0 && archive_sql_ok(sql)) {
         file->next_id = file->id_bound;
     }
-    if (!exists) {
-        archive_schema_create(sql);
-    }
+    archive_schema_upgrade(sql, version);
     archive_rows_prepare(&file->rows, sql);
+    file->packer = (struct archive_packer){0};
 }
 
 static bool has_moved(struct archive_file *file)
@@ -180,6 +181,26 @@ static enum archive_outcome give_up(struct archive_file *file, struct error *err
     return ARCHIVE_FAILED;
 }
 
+/* What has been committed is safe whether or not this succeeds. */
+static void trim_log(struct archive_file *file)
+{
+    if (size_of(file->log_path) > file->log_bytes) {
+        sqlite3_wal_checkpoint_v2(file->sql.db, NULL, SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
+    }
+}
+
+/* Returns true if more is left to prune. */
+static bool pack_a_stretch(struct archive_file *file)
+{
+    /* In a smaller file the packs would overrun the log's share, and there is little to search. */
+    if (file->log_bytes < MAX_LOG_BYTES) {
+        return false;
+    }
+    bool has_more = archive_packer_run(&file->packer, &file->sql, file->bounds, file->state_dir);
+    trim_log(file);
+    return has_more;
+}
+
 enum archive_outcome archive_file_commit(struct archive_file *file,
                                          const struct archive_batch *batch, usec_t now,
                                          bool is_last, struct error *error)
@@ -210,9 +231,7 @@ enum archive_outcome archive_file_commit(struct archive_file *file,
     if (is_last) {
         archive_ids_release(file->state_dir, file->next_id);
     }
-    if (size_of(file->log_path) > file->log_bytes) {
-        /* The batch is safe whether or not this succeeds. */
-        sqlite3_wal_checkpoint_v2(sql->db, NULL, SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
-    }
+    trim_log(file);
+    has_more = has_more || (!is_last && pack_a_stretch(file));
     return has_more ? ARCHIVE_PRUNING : ARCHIVE_COMMITTED;
 }

@@ -19,7 +19,7 @@ struct archive_file *archive_file_new(const char *state_dir, const struct config
 void archive_file_free(struct archive_file *file);
 
 /* One transaction. The first of a run opens a gap where the run before was cut off, and the last
- * opens one where this run ends. */
+ * opens one where this run ends. A second transaction may follow, to pack a stretch. */
 enum archive_outcome archive_file_commit(struct archive_file *file,
                                          const struct archive_batch *batch, usec_t now,
                                          bool is_last, struct error *error);

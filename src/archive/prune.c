@@ -48,9 +48,10 @@ static int64_t age_horizon(struct archive_sql *sql, usec_t age)
                            age / MILLISECOND);
 }
 
-static int64_t smaller(int64_t a, int64_t b)
+int64_t archive_used_pages(struct archive_sql *sql)
 {
-    return a < b ? a : b;
+    return archive_sql_run(sql, "PRAGMA page_count") -
+           archive_sql_run(sql, "PRAGMA freelist_count");
 }
 
 static bool delete_oldest(struct archive_sql *sql, int64_t max_pages, int64_t horizon)
@@ -58,9 +59,7 @@ static bool delete_oldest(struct archive_sql *sql, int64_t max_pages, int64_t ho
     int64_t next_id = archive_sql_run(sql, "SELECT next_id FROM state");
     int64_t deleted_below = 1;
     for (int step = 0; step < MAX_STEPS; step++) {
-        int64_t used = archive_sql_run(sql, "PRAGMA page_count") -
-                       archive_sql_run(sql, "PRAGMA freelist_count");
-        int64_t end = used > max_pages ? next_id : horizon;
+        int64_t end = archive_used_pages(sql) > max_pages ? next_id : horizon;
         int64_t oldest = oldest_id(sql);
         if (oldest < deleted_below) {
             return archive_sql_fail(sql, SQLITE_CORRUPT, "its record ids are out of order");
@@ -68,7 +67,7 @@ static bool delete_oldest(struct archive_sql *sql, int64_t max_pages, int64_t ho
         if (oldest >= end) {
             return false;
         }
-        deleted_below = oldest + smaller(IDS_PER_STEP, end - oldest);
+        deleted_below = oldest + archive_smaller(IDS_PER_STEP, end - oldest);
         delete_below(sql, deleted_below);
     }
     return true;
@@ -77,11 +76,11 @@ static bool delete_oldest(struct archive_sql *sql, int64_t max_pages, int64_t ho
 /* Free pages within the bound are left for the next commits to use. */
 static bool shrink_file(struct archive_sql *sql, int64_t max_pages)
 {
-    int64_t excess = smaller(archive_sql_run(sql, "PRAGMA page_count") - max_pages,
-                             archive_sql_run(sql, "PRAGMA freelist_count"));
+    int64_t excess = archive_smaller(archive_sql_run(sql, "PRAGMA page_count") - max_pages,
+                                     archive_sql_run(sql, "PRAGMA freelist_count"));
     if (excess > 0) {
         archive_sql_run(sql, "PRAGMA incremental_vacuum(%" PRId64 ")",
-                        smaller(excess, MAX_PAGES_RELEASED));
+                        archive_smaller(excess, MAX_PAGES_RELEASED));
     }
     /* A file that has been vacuumed by hand into another mode cannot shrink. */
     return excess > MAX_PAGES_RELEASED && archive_sql_run(sql, "PRAGMA auto_vacuum") != 0;
@@ -94,7 +93,7 @@ bool archive_prune(struct archive_sql *sql, struct archive_bounds bounds)
         return false;
     }
     int64_t max_pages = bounds.bytes / page_size;
-    int64_t spare_pages = smaller(max_pages / 16, MAX_SPARE_PAGES);
+    int64_t spare_pages = archive_smaller(max_pages / 16, MAX_SPARE_PAGES);
     bool is_marked = mark_age(sql);
     bool has_more = delete_oldest(sql, max_pages - spare_pages, age_horizon(sql, bounds.age));
     if (is_marked) {

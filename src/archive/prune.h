@@ -13,6 +13,8 @@ struct archive_bounds {
     usec_t age; /* 0: no limit */
 };
 
+int64_t archive_used_pages(struct archive_sql *sql);
+
 /* Inside a transaction that has brought the state table up to date. Does a limited amount of work,
  * and returns true if more is left. */
 bool archive_prune(struct archive_sql *sql, struct archive_bounds bounds);

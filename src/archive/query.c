@@ -2,11 +2,10 @@
 
 #include <math.h>
 
+#include "named.h"
 #include "reader.h"
 #include "schema.h"
 
-#define SAMPLE_COLUMNS "r.id, r.time, s.tag, s.unit, r.value, r.quality, r.status"
-#define WITH_SERIES " CROSS JOIN series s ON s.id = r.series"
 /* The block's ids, less those that earlier pages have covered. */
 #define IN_BLOCK                                                                                   \
     " ON r.id > max(b.id * " ARCHIVE_BLOCK_SQL                                                     \
@@ -23,15 +22,9 @@ struct event_taker {
 };
 
 static const struct archive_source all_samples = {
-    SAMPLE_COLUMNS,
-    "samples r" IN_BLOCK WITH_SERIES,
+    "r.id, r.time, s.tag, s.unit, r.value, r.quality, r.status",
+    "samples r" IN_BLOCK " CROSS JOIN series s ON s.id = r.series",
     "1",
-};
-
-static const struct archive_source named_samples = {
-    SAMPLE_COLUMNS,
-    "samples r INDEXED BY samples_by_block ON r.id / " ARCHIVE_BLOCK_SQL " = +b.id" WITH_SERIES,
-    "r.series IN (SELECT id FROM series WHERE tag IN names)",
 };
 
 static const struct archive_source events = {
@@ -47,19 +40,11 @@ static const char *text_of(sqlite3_value *value)
     return text != NULL ? (const char *)text : "";
 }
 
-static bool take_sample(void *context, sqlite3_value **row)
+/* Whatever the file holds, callers get either a finite value or a gap. */
+static bool take_stored(void *context, const struct archive_sample *stored)
 {
     const struct sample_taker *taker = context;
-    struct archive_sample sample = {
-        .id = sqlite3_value_int64(row[0]),
-        .utc = archive_utc(sqlite3_value_int64(row[1])),
-        .tag = text_of(row[2]),
-        .unit = text_of(row[3]),
-        .value = sqlite3_value_type(row[4]) == SQLITE_NULL ? NAN : sqlite3_value_double(row[4]),
-        .quality = (uint8_t)sqlite3_value_int(row[5]),
-        .status = (uint8_t)sqlite3_value_int(row[6]),
-    };
-    /* Whatever the file holds, callers get either a finite value or a gap. */
+    struct archive_sample sample = *stored;
     if (sample.quality == ARCHIVE_GOOD &&
         (!isfinite(sample.value) || sample.status >= ARCHIVE_GAP_STATUS)) {
         sample.quality = ARCHIVE_LOST;
@@ -71,12 +56,30 @@ static bool take_sample(void *context, sqlite3_value **row)
     return taker->take(taker->context, &sample);
 }
 
+static bool take_sample(void *context, sqlite3_value **row)
+{
+    struct archive_sample sample = {
+        .id = sqlite3_value_int64(row[0]),
+        .utc = archive_utc(sqlite3_value_int64(row[1])),
+        .tag = text_of(row[2]),
+        .unit = text_of(row[3]),
+        .value = sqlite3_value_type(row[4]) == SQLITE_NULL ? NAN : sqlite3_value_double(row[4]),
+        .quality = (uint8_t)sqlite3_value_int(row[5]),
+        .status = (uint8_t)sqlite3_value_int(row[6]),
+    };
+    return take_stored(context, &sample);
+}
+
 void archive_select_samples(struct archive_reader *reader, const struct archive_filter *filter,
                             bool (*take)(void *context, const struct archive_sample *sample),
                             void *context)
 {
-    archive_reader_select(reader, filter->name_count > 0 ? &named_samples : &all_samples, filter,
-                          take_sample, &(struct sample_taker){take, context});
+    struct sample_taker taker = {take, context};
+    if (filter->name_count > 0) {
+        archive_select_named(reader, filter, take_stored, &taker);
+    } else {
+        archive_reader_select(reader, &all_samples, filter, take_sample, &taker);
+    }
 }
 
 bool archive_read_samples(struct archive_reader *reader, const struct archive_filter *filter,

@@ -1,5 +1,6 @@
 #include "reader.h"
 
+#include <stdarg.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -14,13 +15,6 @@ enum { AFTER_ID = 1, LAST_ID, FROM_TIME, TO_TIME, ROW_LIMIT, KIND, FIRST_NAME };
 struct page {
     size_t count;
     sqlite3_value *rows[PAGE_ROWS][ARCHIVE_MAX_COLUMNS];
-};
-
-/* The records still to be read. */
-struct span {
-    int64_t after_id;
-    int64_t last_id;
-    int64_t count;
 };
 
 static int is_late(void *argument)
@@ -41,7 +35,9 @@ struct archive_reader *archive_reader_open(const char *state_dir, usec_t time_li
         return NULL;
     }
     archive_sql_open(&reader->sql, reader->path, SQLITE_OPEN_READONLY);
-    reader->has_tables = archive_schema_check(&reader->sql);
+    enum archive_version version = archive_schema_check(&reader->sql);
+    reader->has_tables = version != ARCHIVE_EMPTY;
+    reader->has_packs = version == ARCHIVE_WITH_PACKS;
     if (!archive_reader_end(reader, error)) {
         archive_reader_close(reader);
         return NULL;
@@ -81,22 +77,25 @@ static int64_t stored_time(usec_t utc)
     return utc / MILLISECOND + (utc % MILLISECOND > 0);
 }
 
-static sqlite3_stmt *prepare(struct archive_reader *reader, const struct archive_source *source,
-                             const struct archive_filter *filter, const char *order)
+struct archive_times archive_times_of(const struct archive_filter *filter)
+{
+    return (struct archive_times){filter->from != 0 ? stored_time(filter->from) : INT64_MIN,
+                                  filter->to != 0 ? stored_time(filter->to) : INT64_MAX};
+}
+
+sqlite3_stmt *archive_reader_prepare(struct archive_reader *reader,
+                                     const struct archive_filter *filter, const char *format, ...)
 {
     sqlite3_str *text = sqlite3_str_new(NULL);
     sqlite3_str_appendall(text, "WITH names (name) AS (VALUES (?7)");
     for (size_t i = 1; i < filter->name_count; i++) {
         sqlite3_str_appendf(text, ", (?%d)", FIRST_NAME + (int)i);
     }
-    /* CROSS JOIN fixes the order of the loops, and each + keeps the planner from a worse index. */
-    sqlite3_str_appendf(text,
-                        ") SELECT %s FROM blocks b CROSS JOIN %s"
-                        " WHERE b.id BETWEEN ?1 / %d AND ?2 / %d AND b.latest >= ?3"
-                        " AND b.earliest < ?4 AND +r.id > ?1 AND +r.id <= ?2 AND r.time >= ?3"
-                        " AND r.time < ?4 AND %s ORDER BY b.id %s, r.id %s LIMIT ?5",
-                        source->columns, source->join, ARCHIVE_BLOCK_IDS, ARCHIVE_BLOCK_IDS,
-                        source->condition, order, order);
+    sqlite3_str_appendall(text, ") ");
+    va_list arguments;
+    va_start(arguments, format);
+    sqlite3_str_vappendf(text, format, arguments);
+    va_end(arguments);
     char *finished = sqlite3_str_finish(text);
     if (finished == NULL) {
         archive_sql_fail(&reader->sql, SQLITE_NOMEM, "out of memory");
@@ -104,9 +103,9 @@ static sqlite3_stmt *prepare(struct archive_reader *reader, const struct archive
     sqlite3_stmt *statement = archive_sql_prepare(&reader->sql, finished);
     sqlite3_free(finished);
 
-    sqlite3_bind_int64(statement, FROM_TIME,
-                       filter->from != 0 ? stored_time(filter->from) : INT64_MIN);
-    sqlite3_bind_int64(statement, TO_TIME, filter->to != 0 ? stored_time(filter->to) : INT64_MAX);
+    struct archive_times times = archive_times_of(filter);
+    sqlite3_bind_int64(statement, FROM_TIME, times.from);
+    sqlite3_bind_int64(statement, TO_TIME, times.to);
     sqlite3_bind_text(statement, KIND, filter->kind, -1, SQLITE_STATIC);
     for (size_t i = 0; i < filter->name_count; i++) {
         sqlite3_bind_text(statement, FIRST_NAME + (int)i, filter->names[i], -1, SQLITE_STATIC);
@@ -114,33 +113,49 @@ static sqlite3_stmt *prepare(struct archive_reader *reader, const struct archive
     return statement;
 }
 
-static void bind_span(sqlite3_stmt *statement, struct span span)
+static sqlite3_stmt *prepare(struct archive_reader *reader, const struct archive_source *source,
+                             const struct archive_filter *filter, const char *order)
+{
+    /* CROSS JOIN fixes the order of the loops, and each + keeps the planner from a worse index. */
+    return archive_reader_prepare(
+        reader, filter,
+        "SELECT %s FROM blocks b CROSS JOIN %s WHERE " ARCHIVE_BLOCK_MATCHES
+        " AND +r.id > ?1 AND +r.id <= ?2 AND r.time >= ?3"
+        " AND r.time < ?4 AND %s ORDER BY b.id %s, r.id %s LIMIT ?5",
+        source->columns, source->join, source->condition, order, order);
+}
+
+void archive_reader_bind(sqlite3_stmt *statement, struct archive_span span)
 {
     sqlite3_bind_int64(statement, AFTER_ID, span.after_id);
     sqlite3_bind_int64(statement, LAST_ID, span.last_id);
     sqlite3_bind_int64(statement, ROW_LIMIT, span.count);
 }
 
-/* Walks back from the end to find where the latest records begin. */
-static struct span narrow_to_latest(struct archive_reader *reader, sqlite3_stmt *backwards,
-                                    struct span span)
+void archive_span_extend_back(struct archive_span *span, int64_t id)
 {
-    struct span found = {0};
-    bind_span(backwards, span);
+    span->last_id = span->count++ == 0 ? id : span->last_id;
+    span->after_id = id - 1;
+}
+
+/* Walks back from the end to find where the latest records begin. */
+static struct archive_span narrow_to_latest(struct archive_reader *reader, sqlite3_stmt *backwards,
+                                            struct archive_span span)
+{
+    struct archive_span found = {0};
+    archive_reader_bind(backwards, span);
     while (archive_sql_step(&reader->sql, backwards)) {
-        int64_t id = sqlite3_column_int64(backwards, 0);
-        found.last_id = found.count++ == 0 ? id : found.last_id;
-        found.after_id = id - 1;
+        archive_span_extend_back(&found, sqlite3_column_int64(backwards, 0));
     }
     sqlite3_finalize(backwards);
     return found;
 }
 
-static void read_page(struct archive_reader *reader, sqlite3_stmt *statement, struct span span,
-                      struct page *page)
+static void read_page(struct archive_reader *reader, sqlite3_stmt *statement,
+                      struct archive_span span, struct page *page)
 {
     span.count = span.count < PAGE_ROWS ? span.count : PAGE_ROWS;
-    bind_span(statement, span);
+    archive_reader_bind(statement, span);
     for (page->count = 0; archive_sql_step(&reader->sql, statement); page->count++) {
         for (int column = 0; column < sqlite3_column_count(statement); column++) {
             sqlite3_value *copy = sqlite3_value_dup(sqlite3_column_value(statement, column));
@@ -164,8 +179,9 @@ static void clear_page(struct page *page)
 
 /* Rows are copied out a page at a time. A read left open while the caller waits, say for a pager,
  * would make the recorder's write-ahead log grow without bound. */
-static void hand_over(struct archive_reader *reader, sqlite3_stmt *statement, struct span span,
-                      bool (*take)(void *context, sqlite3_value **row), void *context)
+static void hand_over(struct archive_reader *reader, sqlite3_stmt *statement,
+                      struct archive_span span, bool (*take)(void *context, sqlite3_value **row),
+                      void *context)
 {
     struct page *page = memory_new(1, sizeof *page);
     bool wants_more = true;
@@ -184,9 +200,8 @@ static void hand_over(struct archive_reader *reader, sqlite3_stmt *statement, st
     sqlite3_finalize(statement);
 }
 
-void archive_reader_select(struct archive_reader *reader, const struct archive_source *source,
-                           const struct archive_filter *filter,
-                           bool (*take)(void *context, sqlite3_value **row), void *context)
+struct archive_span archive_reader_span(struct archive_reader *reader,
+                                        const struct archive_filter *filter)
 {
     if (filter->name_count > ARCHIVE_MAX_NAMES) {
         struct error cause;
@@ -194,14 +209,24 @@ void archive_reader_select(struct archive_reader *reader, const struct archive_s
         archive_sql_fail(&reader->sql, SQLITE_RANGE, cause.text);
     }
     if (!reader->has_tables || !archive_sql_ok(&reader->sql)) {
-        return;
+        return (struct archive_span){0};
     }
     /* What is committed from now on is left out, so a slow caller still comes to an end. */
-    struct span span = {
+    return (struct archive_span){
         .after_id = filter->after_id,
         .last_id = archive_sql_run(&reader->sql, "SELECT next_id - 1 FROM state"),
         .count = filter->limit != 0 ? filter->limit : INT64_MAX,
     };
+}
+
+void archive_reader_select(struct archive_reader *reader, const struct archive_source *source,
+                           const struct archive_filter *filter,
+                           bool (*take)(void *context, sqlite3_value **row), void *context)
+{
+    struct archive_span span = archive_reader_span(reader, filter);
+    if (span.count == 0) {
+        return;
+    }
     if (filter->latest && filter->limit != 0) {
         span = narrow_to_latest(reader, prepare(reader, source, filter, "DESC"), span);
     }

@@ -3,14 +3,34 @@
 #define ARCHIVE_READER_H
 
 #include "archive/query.h"
+#include "schema.h"
 #include "sql.h"
 
 enum { ARCHIVE_MAX_COLUMNS = 7 };
+
+/* The block `b` may hold records within a statement's ids and times. */
+#define ARCHIVE_BLOCK_MATCHES                                                                      \
+    "b.id BETWEEN (?1 + 1) / " ARCHIVE_BLOCK_SQL " AND ?2 / " ARCHIVE_BLOCK_SQL                    \
+    " AND b.latest >= ?3 AND b.earliest < ?4"
+
+/* The records still to be read. */
+struct archive_span {
+    int64_t after_id;
+    int64_t last_id;
+    int64_t count;
+};
+
+/* A filter's bounds, as stored times. */
+struct archive_times {
+    int64_t from;
+    int64_t to;
+};
 
 struct archive_reader {
     struct archive_sql sql;
     char *path;
     bool has_tables; /* not yet, while the recorder is creating the file */
+    bool has_packs;
     usec_t time_limit;
     usec_t deadline;
 };
@@ -27,6 +47,20 @@ struct archive_source {
 void archive_reader_begin(struct archive_reader *reader);
 /* Whether all has gone well since archive_reader_begin. */
 bool archive_reader_end(struct archive_reader *reader, struct error *error);
+
+/* What a query covers. The count is 0 if there is nothing to read, or the filter is refused. */
+struct archive_span archive_reader_span(struct archive_reader *reader,
+                                        const struct archive_filter *filter);
+/* Takes in one more record, older than the rest. */
+void archive_span_extend_back(struct archive_span *span, int64_t id);
+struct archive_times archive_times_of(const struct archive_filter *filter);
+
+/* A statement that has the filter's times as ?3 and ?4, its kind as ?6, and the table `names`. */
+sqlite3_stmt *archive_reader_prepare(struct archive_reader *reader,
+                                     const struct archive_filter *filter, const char *format, ...)
+    PRINTF_LIKE(3, 4);
+/* The span becomes ?1, ?2 and ?5. */
+void archive_reader_bind(sqlite3_stmt *statement, struct archive_span span);
 
 /* Hands over the columns of each record that matches, until `take` returns false. */
 void archive_reader_select(struct archive_reader *reader, const struct archive_source *source,

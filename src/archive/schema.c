@@ -6,7 +6,7 @@
 
 #include "base/memory.h"
 
-enum { APPLICATION_ID = 0x4D505355 /* "MPSU" */, VERSION = 1 };
+enum { APPLICATION_ID = 0x4D505355 /* "MPSU" */, VERSION = ARCHIVE_WITH_PACKS };
 
 /* An index on (series, time) would make each commit rewrite a page for every tag. This one begins
  * with the block, so commits touch only its end and pruning only its start. A query finds its
@@ -25,7 +25,20 @@ static const char tables[] =
     " latest INTEGER NOT NULL);"
     "CREATE TABLE ages (next_id INTEGER PRIMARY KEY, runtime INTEGER NOT NULL);";
 
-bool archive_schema_check(struct archive_sql *sql)
+/* A second copy of the samples, in which those of one series lie together. The triggers drop a
+ * stretch's copy once it is out of date, whether through pruning or a user's own SQL. There is none
+ * for inserts, which it would make twice as slow. */
+static const char packs[] =
+    "CREATE TABLE sample_packs (stretch INTEGER NOT NULL, series INTEGER NOT NULL,"
+    " first_id INTEGER NOT NULL, last_id INTEGER NOT NULL, data BLOB NOT NULL);"
+    "CREATE INDEX packs_by_stretch ON sample_packs (stretch, series, last_id, first_id);"
+    "CREATE TRIGGER sample_deleted AFTER DELETE ON samples BEGIN"
+    " DELETE FROM sample_packs WHERE stretch = old.id / " ARCHIVE_STRETCH_SQL "; END;"
+    "CREATE TRIGGER sample_changed AFTER UPDATE ON samples BEGIN"
+    " DELETE FROM sample_packs WHERE stretch IN"
+    " (old.id / " ARCHIVE_STRETCH_SQL ", new.id / " ARCHIVE_STRETCH_SQL "); END;";
+
+enum archive_version archive_schema_check(struct archive_sql *sql)
 {
     archive_sql_run(sql, "BEGIN");
     int64_t application = archive_sql_run(sql, "PRAGMA application_id");
@@ -33,29 +46,35 @@ bool archive_schema_check(struct archive_sql *sql)
     int64_t objects = archive_sql_run(sql, "SELECT count(*) FROM sqlite_master");
     archive_sql_run(sql, "COMMIT");
     if (!archive_sql_ok(sql) || (application == 0 && objects == 0)) {
-        return false;
+        return ARCHIVE_EMPTY;
     }
     if (application != APPLICATION_ID) {
-        return archive_sql_fail(sql, SQLITE_ERROR,
-                                "it is another program's database; move it away");
+        archive_sql_fail(sql, SQLITE_ERROR, "it is another program's database; move it away");
+        return ARCHIVE_EMPTY;
     }
-    if (version != VERSION) {
+    if (version < ARCHIVE_WITHOUT_PACKS || version > VERSION) {
         struct error cause;
         error_set(&cause,
-                  "it has schema version %" PRId64 " and this program knows only version %d; "
+                  "it has schema version %" PRId64 " and this program knows only versions 1 to %d; "
                   "upgrade the program or move the file away",
                   version, VERSION);
-        return archive_sql_fail(sql, SQLITE_ERROR, cause.text);
+        archive_sql_fail(sql, SQLITE_ERROR, cause.text);
+        return ARCHIVE_EMPTY;
     }
-    return true;
+    return (enum archive_version)version;
 }
 
-void archive_schema_create(struct archive_sql *sql)
+void archive_schema_upgrade(struct archive_sql *sql, enum archive_version version)
 {
-    archive_sql_run(sql,
-                    "BEGIN IMMEDIATE; %s INSERT INTO state VALUES (1, 0, 0);"
-                    "PRAGMA application_id = %d; PRAGMA user_version = %d; COMMIT",
-                    tables, APPLICATION_ID, VERSION);
+    if (version == ARCHIVE_WITH_PACKS) {
+        return;
+    }
+    archive_sql_run(sql, "BEGIN IMMEDIATE");
+    if (version == ARCHIVE_EMPTY) {
+        archive_sql_run(sql, "%s INSERT INTO state VALUES (1, 0, 0); PRAGMA application_id = %d",
+                        tables, APPLICATION_ID);
+    }
+    archive_sql_run(sql, "%s PRAGMA user_version = %d; COMMIT", packs, VERSION);
 }
 
 char *archive_path(const char *state_dir, const char *name)

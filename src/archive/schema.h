@@ -10,14 +10,25 @@
 /* Samples and events draw their ids from one sequence, which is cut into blocks. */
 #define ARCHIVE_BLOCK_IDS 4096
 #define ARCHIVE_BLOCK_SQL "4096"
+/* A whole number of blocks, whose samples are packed together. A longer stretch would take more
+ * memory to pack, and leave more of the newest samples unpacked. */
+#define ARCHIVE_STRETCH_IDS 131072
+#define ARCHIVE_STRETCH_SQL "131072"
+
+enum archive_version { ARCHIVE_EMPTY, ARCHIVE_WITHOUT_PACKS, ARCHIVE_WITH_PACKS };
 
 /* While tags are recorded, state.alive advances about this often at least. */
 #define ARCHIVE_HEARTBEAT (60 * SECOND)
 
-/* True if the file holds an archive of this version, false if it is empty. Anything else also fails
- * the connection. Writes nothing. */
-bool archive_schema_check(struct archive_sql *sql);
-void archive_schema_create(struct archive_sql *sql);
+/* Any other file also gives ARCHIVE_EMPTY, and fails the connection. Writes nothing. */
+enum archive_version archive_schema_check(struct archive_sql *sql);
+/* Adds what the newest version has and this one lacks, in one small transaction. */
+void archive_schema_upgrade(struct archive_sql *sql, enum archive_version version);
+
+static inline int64_t archive_smaller(int64_t a, int64_t b)
+{
+    return a < b ? a : b;
+}
 
 /* A stored time, which is in milliseconds and may be anything in a damaged file. */
 static inline usec_t archive_utc(int64_t time)

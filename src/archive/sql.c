@@ -15,6 +15,14 @@ bool archive_sql_fail(struct archive_sql *sql, int failure, const char *cause)
     return false;
 }
 
+void archive_sql_recover(struct archive_sql *sql)
+{
+    sql->failure = SQLITE_OK;
+    if (!sqlite3_get_autocommit(sql->db)) {
+        archive_sql_run(sql, "ROLLBACK");
+    }
+}
+
 static void check(struct archive_sql *sql, int result)
 {
     if (result == SQLITE_OK || result == SQLITE_DONE) {

@@ -25,6 +25,8 @@ static inline bool archive_sql_ok(const struct archive_sql *sql)
 
 /* Returns false. */
 bool archive_sql_fail(struct archive_sql *sql, int failure, const char *cause);
+/* Forgets the failure, and rolls back what it has left open. */
+void archive_sql_recover(struct archive_sql *sql);
 
 /* NULL after a failure. SQLite's bind functions and archive_sql_step accept that. */
 sqlite3_stmt *archive_sql_prepare(struct archive_sql *sql, const char *text);

@@ -22,7 +22,8 @@ TOLERANCE = 0.02
 # The recorder packs a stretch of 131,072 records at a time, but never a file's first.
 STRETCH_SECONDS = 131072 / TAGS
 STRETCHES = 3
-MAX_WRITTEN_KB = 200
+# Twice what the samples and their index take without packs.
+MAX_WRITTEN_KB = 2 * 188
 
 
 def tags(record):

@@ -1,12 +1,16 @@
 """The recorder in the running daemon, read back through mpsuctl."""
 import json
+import re
 import resource
+import shutil
 import sqlite3
 from contextlib import closing
 from datetime import datetime
+from pathlib import Path
 
 from harness import wait_for, wait_until
 
+TESTS = Path(__file__).resolve().parents[1]
 NO_ANSWER = 2
 NOT_RECORDING = 100
 # A busy machine must not make data stale, which would rightly be recorded as a gap.
@@ -182,15 +186,45 @@ def test_a_damaged_file_is_set_aside(plant):
 def test_a_newer_file_is_reported_and_left_alone(plant):
     _, gateway = start(plant, CHANGES)
     gateway.stop()
-    sql(gateway, "PRAGMA user_version = 2")
+    sql(gateway, "PRAGMA user_version = 3")
     newer = (gateway.state / "history.db").read_bytes()
     gateway.start()
-    gateway.wait_log("schema version 2")
+    gateway.wait_log("schema version 3")
     wait_for(lambda: gateway.mbpoll("-t 3:float -B -r 100"), [3])
-    wait_until(lambda: "schema version 2" in gateway.ctl("status").stdout)
+    wait_until(lambda: "schema version 3" in gateway.ctl("status").stdout)
     gateway.stop()
     assert "unsaved at the stop" in gateway.log()
     assert (gateway.state / "history.db").read_bytes() == newer
+
+
+def test_a_version_1_file_is_read_as_it_is_and_upgraded_by_the_daemon(plant):
+    _, gateway = start(plant, CHANGES)
+    gateway.stop()
+    for suffix in ("db", "ids"):
+        shutil.copy(TESTS / f"fixtures/history-v1.{suffix}", gateway.state / f"history.{suffix}")
+    old, flow = records(gateway, "history"), story(gateway, "flow")
+    assert len(old) == 4 and flow == [120, (NO_ANSWER,)]
+    assert sql(gateway, "PRAGMA user_version") == [(1,)]
+    gateway.start()
+    wait_until(lambda: 3 in story(gateway), "a new sample")
+    assert sql(gateway, "PRAGMA user_version") == [(2,)]
+    assert records(gateway, "history")[:4] == old and story(gateway, "flow") == flow
+
+
+def test_the_documented_query_agrees_with_mpsuctl_on_packed_samples(plant):
+    _, gateway = start(plant, many_tags(3))
+    wait_until(lambda: story(gateway, "t1"), "a sample in the oldest stretch")
+    for stretch in (1, 2):
+        gateway.stop()
+        sql(gateway, f"UPDATE state SET next_id = {stretch + 1} * 131072 - 30")
+        gateway.start()
+        wait_until(lambda: sql(gateway, f"SELECT 1 FROM sample_packs WHERE stretch = {stretch}"))
+    gateway.stop()
+    example = re.search(r"```sql\n(.*?)```", (TESTS.parent / "docs/recorder.md").read_text(), re.S)
+    rows = sql(gateway, example[1].replace("steam_pressure", "t1"))
+    assert len(rows) > 20
+    assert rows == [(row["time"][:19].replace("T", " "), row["value"])
+                    for row in records(gateway, "history", "t1", "--from", "1h")]
 
 
 def test_a_disk_that_takes_no_more_delays_nobody_and_loses_nothing(plant):

@@ -227,8 +227,8 @@ static void a_newer_file_is_left_alone(void **state)
 {
     struct rig *rig = *state;
     stop(rig);
-    rig_sql(rig, "PRAGMA user_version = 2");
-    assert_left_alone(rig, "schema version 2");
+    rig_sql(rig, "PRAGMA user_version = 3");
+    assert_left_alone(rig, "schema version 3");
 }
 
 static void another_programs_file_is_left_alone(void **state)
@@ -255,6 +255,24 @@ static void a_version_1_file_is_read_and_continued(void **state)
     assert_string_equal(rig_samples(rig, FILTER(0)),
                         "1:давление@0=7.5bar 2:flow@0=120 3:давление@10=16.25bar 4:flow@12.5!2 "
                         "1000000:давление@15!100bar 1000001:flow@60=4");
+}
+
+static void a_version_2_file_is_read_and_continued(void **state)
+{
+    struct rig *rig = *state;
+    copy_fixture(rig, "tests/fixtures/history-v2.db", "history.db");
+    copy_fixture(rig, "tests/fixtures/history-v2.ids", "history.ids");
+    assert_int_equal(rig_sql(rig, "SELECT count(*) FROM sample_packs"), 2);
+    rig_put(rig, "flow", 60, 5);
+    rig_commit(rig);
+    assert_string_equal(rig_events(rig, FILTER(0)), "2:start/@0");
+    const char *expected =
+        "1:flow@0=120 262138:давление@10=7.5bar 262139:flow@10=120.1 "
+        "262140:давление@20=7.5bar 262141:flow@12.5!2 262142:давление@30=16.25bar "
+        "262143:flow@5=-3 262144:flow@40=4 262145:flow@45!100 262146:давление@45!100bar "
+        "262147:flow@60=5";
+    assert_string_equal(rig_samples(rig, FILTER(0)), expected);
+    assert_string_equal(rig_samples(rig, FILTER(NAMES("flow", "давление"))), expected);
 }
 
 static void a_restored_backup_gives_no_id_out_again(void **state)
@@ -359,6 +377,7 @@ int main(void)
         RIG_TEST(a_newer_file_is_left_alone),
         RIG_TEST(another_programs_file_is_left_alone),
         RIG_TEST(a_version_1_file_is_read_and_continued),
+        RIG_TEST(a_version_2_file_is_read_and_continued),
         RIG_TEST(a_restored_backup_gives_no_id_out_again),
         RIG_TEST(random_damage_is_survived),
         RIG_TEST(a_full_queue_keeps_the_newest_reading_behind_a_gap),
