@@ -37,6 +37,7 @@ enum config_framing { CONFIG_FRAMING_MBAP, CONFIG_FRAMING_RTU };
 enum config_outputs { CONFIG_OUTPUTS_KEEP, CONFIG_OUTPUTS_RESTORE, CONFIG_OUTPUTS_SAFE };
 enum config_patience { CONFIG_PATIENCE_LEARN, CONFIG_PATIENCE_FULL };
 enum config_feed { CONFIG_FEED_ANY, CONFIG_FEED_PRIORITY };
+enum config_repeats { CONFIG_REPEATS_SEND, CONFIG_REPEATS_SKIP };
 enum config_table { TABLE_COILS, TABLE_DISCRETE_INPUTS, TABLE_INPUT, TABLE_HOLDING, TABLE_COUNT };
 enum config_tag_type { TAG_BIT, TAG_INT16, TAG_UINT16, TAG_INT32, TAG_UINT32, TAG_FLOAT32 };
 enum config_tag_mode { TAG_VALUE, TAG_RATE, TAG_TOTAL };
@@ -127,6 +128,7 @@ struct config_rack {
     uint32_t watchdog_ms;
     enum config_feed watchdog_feed;
     bool watchdog_latch;
+    enum config_repeats repeat_writes;
     bool states_outage; /* the key is in the file */
     bool states_on_reconnect;
     bool may_be_written; /* by some Modbus master */

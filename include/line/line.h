@@ -84,6 +84,8 @@ usec_t line_retry_at(const struct line *line);
 usec_t line_clean_at(const struct line *line);
 /* When an idle rack must be asked something, so that no outage passes unseen. */
 usec_t line_idle_limit(const struct line *line);
+/* Whether the line is in step, and nothing that the rack has been asked is overdue. */
+bool line_is_prompt(const struct line *line, usec_t now);
 /* Whether an outage may be under way: only a late reply could still show otherwise. */
 bool line_fears_outage(const struct line *line, usec_t now);
 /* About what the table adds to the cost of an exchange that fails. */

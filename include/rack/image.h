@@ -76,7 +76,8 @@ struct rack_image {
     bool watchdog_tripped;
     bool watchdog_latched;
     enum rack_store_state store;
-    const char *warning; /* about the configuration; a constant text, or NULL */
+    const char *warning;     /* about the configuration; a constant text, or NULL */
+    bool repeats_crowd_line; /* writes that change nothing take over a fifth of it */
     bool scan_stopped;
     usec_t scan_stopped_at;
     char link_fault[320]; /* while the link is down: the cause and the remedy */
@@ -141,6 +142,10 @@ bool rack_input_is_known(const struct rack_module *module, unsigned word);
  * module the rack does not list has QUALITY_GONE. */
 struct rack_value rack_channel_value(const struct rack_image *image, struct mpsu_channel channel,
                                      usec_t now);
+
+#define RACK_REPEATS_ADVICE                                                                        \
+    "writes that change nothing take over a fifth of the line, which slows the scan and other "    \
+    "writes; set repeat_writes = skip"
 
 const char *rack_quality_text(enum rack_quality quality);
 const char *rack_state_text(enum rack_state state);

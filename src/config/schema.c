@@ -85,6 +85,7 @@ static const struct key keys[] = {
     {RACK(watchdog_ms), WHOLE(0, DAY_MS)},
     {RACK(watchdog_feed), CHOICE("any|priority")},
     {RACK(watchdog_latch), .kind = VALUE_FLAG},
+    {RACK(repeat_writes), CHOICE("send|skip"), .reloads = true},
     {RACK(on_reconnect), CHOICE("keep|restore|safe")},
     {RACK(on_start), CHOICE("keep|restore|safe")},
     {RACK(on_stop), CHOICE("keep||safe")},

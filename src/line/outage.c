@@ -52,6 +52,11 @@ void outage_go_down(struct outage *outage, bool is_silence, bool counts)
     outage->is_limit_waived |= counts;
 }
 
+unsigned outage_unanswered_requests(const struct outage *outage)
+{
+    return outage->asks + outage->awaits_reply;
+}
+
 unsigned outage_unanswered_asks(const struct outage *outage)
 {
     return outage->asks;

@@ -32,6 +32,7 @@ void outage_hear_tables(struct outage *outage, unsigned count, usec_t now);
 /* Unless it is for mere silence, whatever was asked is lost. With `counts`, the limit is waived. */
 void outage_go_down(struct outage *outage, bool is_silence, bool counts);
 
+unsigned outage_unanswered_requests(const struct outage *outage);
 unsigned outage_unanswered_asks(const struct outage *outage);
 /* The last good moment for a request whose answer would still rule an outage out. */
 usec_t outage_last_chance(const struct outage *outage);

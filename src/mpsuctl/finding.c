@@ -170,7 +170,9 @@ void ctl_print_finding(FILE *out, const struct port_settings *settings,
           out);
     print_rack_keys(out, settings, finding);
     fputs("; After an outage the outputs go to their safe values, by default off:\n"
-          "on_reconnect = safe\n",
+          "on_reconnect = safe\n"
+          "; A write that changes nothing is answered at once, and sent in the background:\n"
+          "repeat_writes = skip\n",
           out);
 }
 

@@ -74,6 +74,9 @@ static void print_rack(const struct ctl_options *options, const json_t *rack)
     if (*report_text_of(rack, "warning") != '\0') {
         ctl_put_line(stdout, "  warning: %s", report_text_of(rack, "warning"));
     }
+    if (*report_text_of(rack, "advice") != '\0') {
+        ctl_put_line(stdout, "  advice: %s", report_text_of(rack, "advice"));
+    }
     print_modules(options, rack);
     putchar('\n');
 }

@@ -5,6 +5,8 @@
 static enum mpsu_result run_test(struct rack *rack, size_t slot)
 {
     const struct mpsu_request request = mpsu_request_test(rack->image.modules[slot].id);
+    /* Nobody knows what a self-test does to the outputs. */
+    outputs_unsettle(rack->outputs, slot);
     struct mpsu_reply reply = exchange_run(rack, slot, &request, EXCHANGE_TEST);
     if (reply.result == MPSU_DONE) {
         roster_set_test_code(rack->roster, slot, bytes_le16(reply.data));
@@ -53,6 +55,10 @@ static enum mpsu_result run_action(struct rack *rack, struct rack_job *job)
         settings_apply(rack, action, &job->origin);
         return MPSU_DONE;
     }
+    if (repeats_spare_the_line(rack, action, 1)) {
+        repeats_skip(rack, action);
+        return MPSU_DONE;
+    }
     if (action->verb != RACK_WRITE && job->words_left == 0) {
         notices_command(&rack->notices, &rack->image, action, job->origin.name);
     }
@@ -80,15 +86,16 @@ static bool is_overtaken(const struct rack *rack, const struct rack_job *job)
                               job->begun ? 1 : job->action_count, job->origin.arrived_at);
 }
 
-void actions_step(struct rack *rack, struct rack_job *job)
+/* Returns whether the job is still in the queue. */
+static bool take_action(struct rack *rack, struct rack_job *job)
 {
     if (is_overtaken(rack, job)) {
         jobs_leave(rack, job, RACK_BUSY);
-        return;
+        return false;
     }
     if (!job->begun) {
         queue_begin(&rack->queue, job);
-        jobs_claim(rack, job);
+        jobs_claim(rack, job->actions, job->action_count, job->origin.arrived_at);
     }
     rack->job_on_line = job;
     enum mpsu_result result = run_action(rack, job);
@@ -96,9 +103,24 @@ void actions_step(struct rack *rack, struct rack_job *job)
     if (result == MPSU_DONE && job->words_left == 0) {
         job->next_action++;
     }
-    if (result != MPSU_DONE || job->next_action == job->action_count) {
-        jobs_leave(rack, job, answers_outcome_of(result));
-    } else if (job->cut_short) {
-        jobs_leave(rack, job, RACK_NO_ANSWER);
+    bool is_over = result != MPSU_DONE || job->next_action == job->action_count;
+    if (!is_over && !job->cut_short) {
+        return true;
     }
+    jobs_leave(rack, job, is_over ? answers_outcome_of(result) : RACK_NO_ANSWER);
+    return false;
+}
+
+bool actions_are_all_skipped(const struct rack *rack, const struct rack_job *job)
+{
+    return repeats_spare_the_line(rack, job->actions + job->next_action,
+                                  job->action_count - job->next_action);
+}
+
+void actions_step(struct rack *rack, struct rack_job *job)
+{
+    bool needs_no_line;
+    do {
+        needs_no_line = repeats_spare_the_line(rack, &job->actions[job->next_action], 1);
+    } while (take_action(rack, job) && needs_no_line);
 }

@@ -130,6 +130,9 @@ static void take_module(struct rack *rack, size_t slot, struct roster_changes ch
     }
     unsigned doubts = rack->discovery.doubts | own_doubts(rack, slot, changes);
     outputs_doubt(rack->outputs, slot, doubts);
+    if ((changes.gone & bit) != 0) {
+        outputs_unsettle(rack->outputs, slot);
+    }
     bool was_away =
         ((changes.added | changes.returned) & bit) != 0 || !image->link_up || image->restarting;
     if (was_away) {

@@ -13,6 +13,7 @@ static void return_from_line(struct rack *rack)
     rack->image.failed_exchanges = totals.failed_exchanges;
     rack->image.last_result = totals.last_result;
     rack->image.wire_time = totals.wire_time;
+    repeats_note_line(rack, totals.last_exchange_at);
 }
 
 static usec_t rack_timeout(const struct rack *rack)
@@ -31,7 +32,7 @@ static struct line_wait wait_for(const struct rack *rack, size_t slot, enum exch
         return (struct line_wait){usec_max(timeout, LEAST_TEST_TIME), true, true};
     }
     if (rack->config.patience == CONFIG_PATIENCE_FULL) {
-        timeout = health_shorten_timeout(rack->health, slot, kind == EXCHANGE_WRITE, timeout);
+        timeout = health_shorten_timeout(rack->health, slot, kind != EXCHANGE_READ, timeout);
     }
     /* A reading is normally held while the next request goes out, so the wait for trailing bytes
      * costs the line nothing. Where that would blame the wrong module, or let a write go before
@@ -52,6 +53,7 @@ static void take_failure(struct rack *rack, size_t slot, enum mpsu_result result
         (outputs_owed_safe(rack->outputs) & bit) != 0};
     health_failed(rack->health, slot, failure, now);
     rota_make_due(rack->rota, bit);
+    outputs_unsettle(rack->outputs, slot);
     /* One that keeps failing says nothing new of the rack, and would cost pulses at every wrap. */
     bool is_first = health_failures(rack->health, slot) == 1;
     counters_doubt(rack->counters, is_first && result != MPSU_REFUSED ? UINT64_MAX : bit);

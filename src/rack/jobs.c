@@ -1,9 +1,8 @@
 /* Jobs in the queue: the order of their writes, and their ways out of it. */
 #include "worker.h"
 
-/* False unless the action writes to a module that the rack has had. */
-static bool find_place(const struct rack *rack, const struct rack_action *action,
-                       struct output_place *place)
+bool jobs_find_place(const struct rack *rack, const struct rack_action *action,
+                     struct output_place *place)
 {
     place->word = action->word;
     place->slot =
@@ -11,12 +10,13 @@ static bool find_place(const struct rack *rack, const struct rack_action *action
     return place->slot != RACK_NO_SLOT;
 }
 
-void jobs_claim(struct rack *rack, const struct rack_job *job)
+void jobs_claim(struct rack *rack, const struct rack_action *actions, size_t count,
+                usec_t arrived_at)
 {
-    for (size_t i = 0; i < job->action_count; i++) {
+    for (size_t i = 0; i < count; i++) {
         struct output_place place;
-        if (find_place(rack, &job->actions[i], &place)) {
-            outputs_claim(rack->outputs, place, job->actions[i].keep, job->origin.arrived_at);
+        if (jobs_find_place(rack, &actions[i], &place)) {
+            outputs_claim(rack->outputs, place, actions[i].keep, arrived_at);
         }
     }
 }
@@ -26,7 +26,7 @@ bool jobs_are_overtaken(const struct rack *rack, const struct rack_action *actio
 {
     for (size_t i = 0; i < count; i++) {
         struct output_place place;
-        if (find_place(rack, &actions[i], &place) &&
+        if (jobs_find_place(rack, &actions[i], &place) &&
             word_is_overtaken(outputs_word(rack->outputs, place), actions[i].keep, arrived_at)) {
             return true;
         }
@@ -37,7 +37,7 @@ bool jobs_are_overtaken(const struct rack *rack, const struct rack_action *actio
 void jobs_add(struct rack *rack, struct rack_job *job)
 {
     if (job->answered) {
-        jobs_claim(rack, job);
+        jobs_claim(rack, job->actions, job->action_count, job->origin.arrived_at);
     }
     queue_add(&rack->queue, job);
     rack->image.writes_waiting = rack->queue.length;

@@ -21,7 +21,9 @@ struct outputs {
     bool is_stopping;
     uint64_t in_debt;
     uint64_t owed_safe;
+    uint64_t skipped;
     uint64_t changed;
+    struct output_place last_taken; /* of the skipped */
     struct bank banks[RACK_SLOTS];
 };
 
@@ -53,9 +55,11 @@ static void note_change(struct outputs *outputs, size_t slot)
     outputs->changed |= bank->count > 0 ? bit : 0;
     outputs->in_debt &= ~bit;
     outputs->owed_safe &= ~bit;
+    outputs->skipped &= ~bit;
     for (unsigned i = 0; i < bank->count; i++) {
         outputs->in_debt |= is_payable(outputs, &bank->entries[i]) ? bit : 0;
         outputs->owed_safe |= word_debt(&bank->entries[i].word) == DEBT_SAFE ? bit : 0;
+        outputs->skipped |= word_was_skipped(&bank->entries[i].word) ? bit : 0;
     }
 }
 
@@ -92,8 +96,9 @@ void outputs_claim(struct outputs *outputs, struct output_place place, uint16_t 
 
 uint16_t outputs_begin(struct outputs *outputs, struct output_place place, struct word_write write)
 {
-    outputs->changed |= rack_slot_bit(place.slot);
-    return word_begin(&entry_at(outputs, place)->word, write);
+    uint16_t sent = word_begin(&entry_at(outputs, place)->word, write);
+    note_change(outputs, place.slot);
+    return sent;
 }
 
 void outputs_end(struct outputs *outputs, struct output_place place, uint16_t sent,
@@ -103,6 +108,20 @@ void outputs_end(struct outputs *outputs, struct output_place place, uint16_t se
     word_end(&entry->word, sent, ending);
     entry->failures = ending == WORD_TAKEN ? 0 : entry->failures + 1;
     note_change(outputs, place.slot);
+}
+
+void outputs_skip(struct outputs *outputs, struct output_place place)
+{
+    word_skip(&entry_at(outputs, place)->word);
+    outputs->skipped |= rack_slot_bit(place.slot);
+}
+
+void outputs_unsettle(struct outputs *outputs, size_t slot)
+{
+    for (unsigned i = 0; i < outputs->banks[slot].count; i++) {
+        word_unsettle(&outputs->banks[slot].entries[i].word);
+    }
+    outputs->skipped &= ~rack_slot_bit(slot);
 }
 
 void outputs_doubt(struct outputs *outputs, size_t slot, unsigned doubts)
@@ -170,6 +189,11 @@ uint64_t outputs_owed_safe(const struct outputs *outputs)
     return outputs->owed_safe;
 }
 
+uint64_t outputs_skipped(const struct outputs *outputs)
+{
+    return outputs->skipped;
+}
+
 uint64_t outputs_take_changed(struct outputs *outputs)
 {
     uint64_t changed = outputs->changed;
@@ -202,6 +226,18 @@ struct output_debt outputs_next_debt(const struct outputs *outputs, uint64_t slo
         }
     }
     return debt;
+}
+
+struct output_place outputs_take_skipped(struct outputs *outputs)
+{
+    struct output_place *at = &outputs->last_taken;
+    do {
+        at->word++;
+        while (at->word >= outputs->banks[at->slot].count) {
+            *at = (struct output_place){(at->slot + 1) % RACK_SLOTS, 0};
+        }
+    } while (!word_was_skipped(outputs_word(outputs, *at)));
+    return *at;
 }
 
 void outputs_publish(const struct outputs *outputs, size_t slot, struct rack_module *module)

@@ -35,6 +35,9 @@ uint16_t outputs_begin(struct outputs *outputs, struct output_place place, struc
 void outputs_end(struct outputs *outputs, struct output_place place, uint16_t sent,
                  enum word_ending ending);
 
+void outputs_skip(struct outputs *outputs, struct output_place place);
+void outputs_unsettle(struct outputs *outputs, size_t slot);
+
 void outputs_doubt(struct outputs *outputs, size_t slot, unsigned doubts);
 void outputs_trip(struct outputs *outputs);
 /* From now on each debt gets only a few tries. */
@@ -44,11 +47,15 @@ void outputs_restart(struct outputs *outputs);
 /* Sets of slots. */
 uint64_t outputs_in_debt(const struct outputs *outputs);
 uint64_t outputs_owed_safe(const struct outputs *outputs);
+uint64_t outputs_skipped(const struct outputs *outputs);
 /* Those whose memory may have changed since the last call. */
 uint64_t outputs_take_changed(struct outputs *outputs);
 
 /* The most urgent among the slots; and of equals, the one that has failed least. */
 struct output_debt outputs_next_debt(const struct outputs *outputs, uint64_t slots);
+
+/* The skipped word that follows the last one taken, round and round. There must be one. */
+struct output_place outputs_take_skipped(struct outputs *outputs);
 
 void outputs_publish(const struct outputs *outputs, size_t slot, struct rack_module *module);
 /* Fills MPSU_MAX_WORDS items. */

@@ -121,13 +121,15 @@ static bool has_earlier_turn(const struct rack_job *a, const struct rack_job *b)
                                         : a->master_turn < b->master_turn;
 }
 
+bool queue_writes_clash(const struct rack_action *a, const struct rack_action *b)
+{
+    return a->verb == RACK_WRITE && b->verb == RACK_WRITE && mpsu_same_id(a->module, b->module) &&
+           a->word == b->word && (a->keep | b->keep) != UINT16_MAX;
+}
+
 static bool actions_clash(const struct rack_action *a, const struct rack_action *b, bool same_class)
 {
-    if (a->verb != RACK_WRITE || b->verb != RACK_WRITE) {
-        return same_class;
-    }
-    return mpsu_same_id(a->module, b->module) && a->word == b->word &&
-           (a->keep | b->keep) != UINT16_MAX;
+    return a->verb == RACK_WRITE && b->verb == RACK_WRITE ? queue_writes_clash(a, b) : same_class;
 }
 
 /* A write that has been answered has happened, as far as masters know. If a later write to the same

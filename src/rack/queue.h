@@ -65,6 +65,8 @@ void queue_add(struct queue *queue, struct rack_job *job);
 void queue_keep_place(struct queue *queue, const struct rack_job *job);
 void queue_remove(struct queue *queue, struct rack_job *job);
 
+/* Whether the two set any output in common. */
+bool queue_writes_clash(const struct rack_action *a, const struct rack_action *b);
 /* The job to work on among those with or without priority, or NULL. */
 struct rack_job *queue_choose(const struct queue *queue, bool priority);
 /* Sends the job's host and master to the back of the line. */

@@ -6,6 +6,7 @@ enum {
     MOST_IN_A_ROW = 3,
     MOST_IN_A_ROW_WITHOUT_PRIORITY = 2,
     MOST_PASSED_OVER = 3,
+    BACKGROUND_WAIT = 9,
 };
 
 static enum turn first_wanted(const struct schedule_wants *wants, enum turn from, enum turn to)
@@ -43,10 +44,29 @@ static enum turn choose(const struct schedule *schedule, const struct schedule_w
     return master != TURN_NONE ? master : first_wanted(wants, TURN_SCAN, TURN_SCAN);
 }
 
+/* The background takes one of the scan's turns in ten, so masters wait no longer for it, and they
+ * cannot shut it out. With nothing to scan, it takes one of any ten. */
+static enum turn choose_with_background(struct schedule *schedule,
+                                        const struct schedule_wants *wants)
+{
+    bool is_due = wants->of[TURN_BACKGROUND] &&
+                  (schedule->background_waited >= BACKGROUND_WAIT || wants->line_has_rested);
+    struct schedule_wants shared = *wants;
+    shared.of[TURN_SCAN] |= is_due;
+    enum turn turn = choose(schedule, &shared);
+    turn = turn == TURN_SCAN && is_due ? TURN_BACKGROUND : turn;
+    if (turn == TURN_BACKGROUND || !wants->of[TURN_BACKGROUND]) {
+        schedule->background_waited = 0;
+    } else if (!is_due && (turn == TURN_SCAN || (turn != TURN_NONE && !wants->of[TURN_SCAN]))) {
+        schedule->background_waited++;
+    }
+    return turn;
+}
+
 enum turn schedule_next(struct schedule *schedule, const struct schedule_wants *wants)
 {
-    enum turn turn = choose(schedule, wants);
-    if (turn == TURN_SCAN) {
+    enum turn turn = choose_with_background(schedule, wants);
+    if (turn == TURN_SCAN || turn == TURN_BACKGROUND) {
         schedule->since_scan = 0;
     } else if (turn != TURN_NONE && schedule->since_scan < MOST_IN_A_ROW) {
         schedule->since_scan++;

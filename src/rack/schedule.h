@@ -13,17 +13,20 @@ enum turn {
     TURN_ORDINARY,
     TURN_DEMAND,
     TURN_SCAN,
+    TURN_BACKGROUND, /* a word whose writes were skipped */
     TURN_NONE,
 };
 
 struct schedule_wants {
     bool of[TURN_NONE];
+    bool line_has_rested; /* for so long that the background need not count exchanges */
 };
 
 /* Starts as all zeros. The members are private. */
 struct schedule {
     unsigned char since_scan;
-    unsigned char passed_over; /* how often in a row priority went before another master */
+    unsigned char passed_over;       /* how often in a row priority went before another master */
+    unsigned char background_waited; /* turns */
     bool debt_was_last;
 };
 

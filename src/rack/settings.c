@@ -128,6 +128,8 @@ static void adopt_scan_settings(struct config_rack *own, const struct config_rac
 void settings_reconfigure(struct rack *rack, const struct config_rack *config)
 {
     rack->image.timeout_ms = config->timeout_ms;
+    rack->config.repeat_writes = config->repeat_writes;
+    rack->image.repeats_crowd_line &= config->repeat_writes == CONFIG_REPEATS_SEND;
     rack->config.may_be_written = config->may_be_written;
     rack->image.warning = config_policy_warning(&rack->config);
     if (rack->config.table_check_ms != config->table_check_ms) {

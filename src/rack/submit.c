@@ -51,8 +51,14 @@ static enum rack_outcome admit(const struct rack *rack, const struct rack_plan *
     if (!rack->image.link_up || !has_modules_for(rack, plan)) {
         return RACK_NO_ANSWER;
     }
-    bool is_overtaken = jobs_are_overtaken(rack, plan->actions, plan->count, origin->arrived_at);
-    return !is_overtaken && queue_has_room(&rack->queue, origin) ? RACK_PENDING : RACK_BUSY;
+    if (jobs_are_overtaken(rack, plan->actions, plan->count, origin->arrived_at)) {
+        return RACK_BUSY;
+    }
+    if (repeats_spare_the_line(rack, plan->actions, plan->count) &&
+        !repeats_must_queue(rack, plan)) {
+        return RACK_DONE;
+    }
+    return queue_has_room(&rack->queue, origin) ? RACK_PENDING : RACK_BUSY;
 }
 
 /* Returns what would become of the plan now. Even a write that cannot be taken shows that its
@@ -96,6 +102,19 @@ static void enqueue(struct rack *rack, const struct rack_plan *plan,
     jobs_add(rack, job);
 }
 
+static void do_at_once(struct rack *rack, const struct rack_plan *plan,
+                       const struct rack_origin *origin)
+{
+    jobs_claim(rack, plan->actions, plan->count, origin->arrived_at);
+    for (size_t i = 0; i < plan->count; i++) {
+        if (plan->actions[i].verb == RACK_WRITE) {
+            repeats_skip(rack, &plan->actions[i]);
+        } else {
+            settings_apply(rack, &plan->actions[i], origin);
+        }
+    }
+}
+
 enum rack_outcome rack_submit(struct rack *rack, const struct rack_plan *plan,
                               const struct rack_origin *origin, struct rack_ticket *ticket)
 {
@@ -104,9 +123,8 @@ enum rack_outcome rack_submit(struct rack *rack, const struct rack_plan *plan,
     enum rack_outcome outcome = receive(rack, plan, &sender);
     if (outcome == RACK_PENDING) {
         enqueue(rack, plan, &sender, ticket);
-    }
-    for (size_t i = 0; outcome == RACK_DONE && i < plan->count; i++) {
-        settings_apply(rack, &plan->actions[i], &sender);
+    } else if (outcome == RACK_DONE) {
+        do_at_once(rack, plan, &sender);
     }
     unlock_and_wake(rack);
     return outcome == RACK_PENDING && ticket == NULL ? RACK_DONE : outcome;

@@ -10,6 +10,7 @@ static void forget(struct word *word)
         .debt = owes_safe ? DEBT_SAFE : DEBT_NONE,
     };
     word->sureness = WORD_ASSUMED;
+    word_unsettle(word);
 }
 
 struct word word_new(struct word_traits traits, const struct word_memory *memory)
@@ -53,11 +54,34 @@ bool word_is_overtaken(const struct word *word, uint16_t keep, usec_t arrived_at
     return false;
 }
 
+static bool is_changed_by(const struct word *word, struct word_write write)
+{
+    return ((word->memory.value & write.keep) | write.value) != word->memory.value;
+}
+
 bool word_needs_sending(const struct word *word, struct word_write write)
 {
-    uint16_t value = word->memory.value;
-    return word->traits.kind != MPSU_COUNTERS || write.keep == 0 ||
-           ((value & write.keep) | write.value) != value;
+    return word->traits.kind != MPSU_COUNTERS || write.keep == 0 || is_changed_by(word, write);
+}
+
+bool word_is_repeat(const struct word *word, struct word_write write)
+{
+    return word->repeats != REPEATS_GO_OUT && !is_changed_by(word, write);
+}
+
+void word_skip(struct word *word)
+{
+    word->repeats = REPEATS_WERE_SKIPPED;
+}
+
+bool word_was_skipped(const struct word *word)
+{
+    return word->repeats == REPEATS_WERE_SKIPPED;
+}
+
+void word_unsettle(struct word *word)
+{
+    word->repeats = REPEATS_GO_OUT;
 }
 
 /* What the bits that a write keeps are sent as. */
@@ -81,6 +105,7 @@ uint16_t word_begin(struct word *word, struct word_write write)
 {
     uint16_t sent = (uint16_t)((kept_bits(word, write) & write.keep) | write.value);
     word->in_flight = sent ^ word->memory.value;
+    word->repeats = word->in_flight != 0 ? REPEATS_GO_OUT : word->repeats;
     return sent;
 }
 
@@ -94,6 +119,9 @@ void word_end(struct word *word, uint16_t sent, enum word_ending ending)
         word->sureness = word->sureness == WORD_ASSUMED ? WORD_ASSUMED : WORD_DOUBTED;
     }
     word->in_flight = 0;
+    /* Writing a preset, or a word of a user's module, may be an act in itself. */
+    bool is_a_state = word->traits.kind == MPSU_BITS || word->traits.kind == MPSU_ANALOG;
+    word->repeats = ending == WORD_TAKEN && is_a_state ? REPEATS_MAY_BE_SKIPPED : REPEATS_GO_OUT;
 }
 
 static void owe_safe(struct word *word, enum word_cause cause)
@@ -101,6 +129,7 @@ static void owe_safe(struct word *word, enum word_cause cause)
     if (word->traits.has_safe && word->memory.debt != DEBT_SAFE) {
         word->memory.debt = DEBT_SAFE;
         word->cause = cause;
+        word->repeats = REPEATS_GO_OUT;
     }
 }
 
@@ -132,6 +161,7 @@ void word_doubt(struct word *word, unsigned doubts, struct word_policy policy)
         return;
     }
     word->sureness = WORD_ASSUMED;
+    word->repeats = REPEATS_GO_OUT;
     if ((doubts & DOUBT_OUT_OF_DATE) != 0) {
         forget(word);
     }

@@ -14,6 +14,13 @@ enum word_cause { CAUSE_EARLIER_RUN, CAUSE_TRIP, CAUSE_RECONNECT, CAUSE_START, C
 enum word_ending { WORD_TAKEN, WORD_REFUSED, WORD_IN_DOUBT };
 enum word_sureness { WORD_ASSUMED, WORD_DOUBTED, WORD_CONFIRMED };
 
+/* What becomes of a write that would not change the word. */
+enum word_repeats {
+    REPEATS_GO_OUT,
+    REPEATS_MAY_BE_SKIPPED, /* the rack has confirmed it, and nothing has gone wrong since */
+    REPEATS_WERE_SKIPPED,   /* the same, and it is to be sent again in the background */
+};
+
 /* Debts are paid in this order. */
 enum word_urgency {
     URGENCY_RELAY_ON,
@@ -60,6 +67,7 @@ struct word {
     struct word_memory memory;
     enum word_sureness sureness;
     enum word_cause cause;
+    enum word_repeats repeats;
     uint16_t in_flight; /* bits that the write on the line changes */
     usec_t claimed_at[MPSU_BITS_PER_WORD];
 };
@@ -75,7 +83,14 @@ bool word_is_overtaken(const struct word *word, uint16_t keep, usec_t arrived_at
 
 /* False for a write that would only preset a counter to what it was preset to before. */
 bool word_needs_sending(const struct word *word, struct word_write write);
-/* Returns what to send. No other event may come before word_end. */
+/* Whether the write would only tell the rack what it has confirmed, with no doubt since. */
+bool word_is_repeat(const struct word *word, struct word_write write);
+/* Such a write is answered without being sent. */
+void word_skip(struct word *word);
+bool word_was_skipped(const struct word *word);
+/* Something has gone wrong with its module, so the next write goes out, whatever it changes. */
+void word_unsettle(struct word *word);
+/* Returns what to send. Only a claim or a skip may come before word_end. */
 uint16_t word_begin(struct word *word, struct word_write write);
 void word_end(struct word *word, uint16_t sent, enum word_ending ending);
 

@@ -27,6 +27,7 @@ static usec_t keep_time(struct rack *rack, usec_t now)
     rack->alive_until = now + ALIVE_MARGIN;
     debts_watch(rack, now);
     restart_watch(rack, now);
+    repeats_watch(rack, now);
     usec_t next_deadline = jobs_expire(rack, now);
     return rack->stop.requested_at != 0 ? next_deadline
                                         : usec_min(next_deadline, watchdog_due_at(&rack->watchdog));
@@ -73,6 +74,7 @@ static void idle(struct rack *rack, usec_t now, usec_t wake_at)
     if (rack->image.link_up) {
         rota_end_cycle(rack->rota, now);
         wake_at = usec_min(wake_at, usec_min(scan_next_due(rack), debts_next_due(rack)));
+        wake_at = usec_min(wake_at, repeats_rested_at(rack));
     }
     thread_wait(&rack->woken, &rack->lock, wake_at);
 }
@@ -103,16 +105,19 @@ static struct candidates find_candidates(const struct rack *rack, usec_t now)
 static enum turn choose_turn(struct rack *rack, const struct candidates *next, usec_t now)
 {
     usec_t grace = next->priority != NULL ? CHECK_GRACE : 0;
-    const struct schedule_wants wants = {{
-        [TURN_RELAY_DEBT] = next->debt.urgency <= URGENCY_RELAY,
-        [TURN_WITNESS] = next->witness != RACK_NO_SLOT,
-        [TURN_LEVEL_DEBT] = next->debt.urgency != URGENCY_NONE,
-        [TURN_PRIORITY] = next->priority != NULL,
-        [TURN_TABLE] = now - grace >= discovery_check_due(rack),
-        [TURN_ORDINARY] = next->ordinary != NULL,
-        [TURN_DEMAND] = next->demanded != RACK_NO_SLOT,
-        [TURN_SCAN] = next->scanned != RACK_NO_SLOT,
-    }};
+    const struct schedule_wants wants = {
+        .line_has_rested = now >= repeats_rested_at(rack),
+        .of = {
+            [TURN_RELAY_DEBT] = next->debt.urgency <= URGENCY_RELAY,
+            [TURN_WITNESS] = next->witness != RACK_NO_SLOT,
+            [TURN_LEVEL_DEBT] = next->debt.urgency != URGENCY_NONE,
+            [TURN_PRIORITY] = next->priority != NULL,
+            [TURN_TABLE] = now - grace >= discovery_check_due(rack),
+            [TURN_ORDINARY] = next->ordinary != NULL,
+            [TURN_DEMAND] = next->demanded != RACK_NO_SLOT,
+            [TURN_SCAN] = next->scanned != RACK_NO_SLOT,
+            [TURN_BACKGROUND] = repeats_rested_at(rack) != NEVER,
+        }};
     return schedule_next(&rack->schedule, &wants);
 }
 
@@ -120,6 +125,12 @@ static enum turn choose_turn(struct rack *rack, const struct candidates *next, u
 static bool use_line(struct rack *rack, usec_t now)
 {
     const struct candidates next = find_candidates(rack, now);
+    /* A job that needs no exchange needs no turn. */
+    struct rack_job *first_job = next.priority != NULL ? next.priority : next.ordinary;
+    if (first_job != NULL && actions_are_all_skipped(rack, first_job)) {
+        actions_step(rack, first_job);
+        return true;
+    }
     enum turn turn = choose_turn(rack, &next, now);
     switch (turn) {
     case TURN_RELAY_DEBT:
@@ -136,6 +147,9 @@ static bool use_line(struct rack *rack, usec_t now)
         break;
     case TURN_SCAN:
         scan_step(rack, next.scanned, true);
+        break;
+    case TURN_BACKGROUND:
+        writes_send_skipped(rack);
         break;
     case TURN_TABLE:
         exchange_check_table(rack);

@@ -52,6 +52,14 @@ struct discovery {
     usec_t check_at;
 };
 
+struct repeats {
+    bool rack_is_prompt; /* as the line last said; other threads cannot ask it */
+    usec_t busy_at;      /* the last exchange, or the first skip since none was waiting */
+    usec_t window_ends_at;
+    usec_t line_time; /* that repeats have taken in that window */
+    usec_t next_advice_at;
+};
+
 struct restart {
     bool is_on_line;
     usec_t deadline;
@@ -95,6 +103,7 @@ struct rack {
     struct answers answers;
     struct demand demand;
     struct discovery discovery;
+    struct repeats repeats;
     struct restart restart;
     struct stop stop;
     struct rack_job *job_on_line;
@@ -133,8 +142,12 @@ void demand_note_write(struct rack *rack, usec_t now);
 void demand_settle(struct rack *rack, uint64_t slots, usec_t started_at, enum rack_outcome outcome);
 
 /* jobs.c: jobs in the queue, their order and their ways out of it. */
+/* False unless the action writes to a module that the rack has had. */
+bool jobs_find_place(const struct rack *rack, const struct rack_action *action,
+                     struct output_place *place);
 void jobs_add(struct rack *rack, struct rack_job *job);
-void jobs_claim(struct rack *rack, const struct rack_job *job);
+void jobs_claim(struct rack *rack, const struct rack_action *actions, size_t count,
+                usec_t arrived_at);
 /* Whether a write that arrived later has come first to an output of those actions. */
 bool jobs_are_overtaken(const struct rack *rack, const struct rack_action *actions, size_t count,
                         usec_t arrived_at);
@@ -142,6 +155,22 @@ void jobs_leave(struct rack *rack, struct rack_job *job, enum rack_outcome outco
 /* Returns the next deadline. */
 usec_t jobs_expire(struct rack *rack, usec_t now);
 void jobs_refuse_waiting(struct rack *rack, enum rack_outcome outcome, bool even_if_begun);
+
+/* repeats.c: writes that change nothing. */
+/* Whether none of the actions needs an exchange. */
+bool repeats_spare_the_line(const struct rack *rack, const struct rack_action *actions,
+                            size_t count);
+/* Whether a job in the queue has to come before any of the plan's writes. */
+bool repeats_must_queue(const struct rack *rack, const struct rack_plan *plan);
+void repeats_skip(struct rack *rack, const struct rack_action *action);
+/* When a line that stays idle is given to a skipped word; NEVER if there is none. */
+usec_t repeats_rested_at(const struct rack *rack);
+/* The skipped word whose turn it is. False if a job in the queue is about to change it. */
+bool repeats_take_next(struct rack *rack, struct output_place *place);
+/* A write that could have been skipped has taken that much of the line. */
+void repeats_count_sent(struct rack *rack, usec_t line_time);
+void repeats_note_line(struct rack *rack, usec_t last_exchange_at);
+void repeats_watch(struct rack *rack, usec_t now);
 
 /* debts.c: the watchdog's trip, and the values that the gateway sends by itself. */
 void debts_watch(struct rack *rack, usec_t now);
@@ -163,7 +192,13 @@ void discovery_check_by(struct rack *rack, usec_t time);
 usec_t discovery_check_due(const struct rack *rack);
 
 /* exchange.c: the line's calls, and what their results mean for a module. All unlock. */
-enum exchange_kind { EXCHANGE_READ, EXCHANGE_WRITE, EXCHANGE_TEST, EXCHANGE_RESTART };
+enum exchange_kind {
+    EXCHANGE_READ,
+    EXCHANGE_WRITE,
+    EXCHANGE_BACKGROUND, /* a write that changes nothing, and that nobody waits for */
+    EXCHANGE_TEST,
+    EXCHANGE_RESTART,
+};
 /* The slot is RACK_NO_SLOT for the supervisor. */
 struct mpsu_reply exchange_run(struct rack *rack, size_t slot, const struct mpsu_request *request,
                                enum exchange_kind kind);
@@ -178,10 +213,11 @@ usec_t scan_next_due(const struct rack *rack);
 void scan_step(struct rack *rack, size_t slot, bool in_turn); /* unlocks */
 void scan_publish_held(struct rack *rack);
 
-/* writes.c: one word to the rack. Both unlock. */
+/* writes.c: one word to the rack. All unlock. */
 enum mpsu_result writes_send(struct rack *rack, struct output_place place, struct word_write write,
                              const char *who);
 void writes_pay(struct rack *rack, struct output_debt debt);
+void writes_send_skipped(struct rack *rack);
 
 /* restart.c: the command to restart the rack. */
 enum mpsu_result restart_rack(struct rack *rack); /* unlocks */
@@ -193,6 +229,7 @@ void settings_apply(struct rack *rack, const struct rack_action *action,
 void settings_reconfigure(struct rack *rack, const struct config_rack *config);
 
 /* actions.c: carrying out a job, one exchange at a time. */
+bool actions_are_all_skipped(const struct rack *rack, const struct rack_job *job);
 void actions_step(struct rack *rack, struct rack_job *job); /* unlocks */
 
 /* worker.c: the thread's loop. */

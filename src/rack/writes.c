@@ -14,9 +14,15 @@ static void tell_counters(struct rack *rack, struct output_place place, uint16_t
     }
 }
 
-/* The named bits are events even if they read back the same, since nobody knew that they were. */
+struct sender {
+    enum exchange_kind kind;
+    const char *name;
+    uint16_t
+        named_bits; /* events even if they read back the same, since nobody knew that they were */
+};
+
 static enum mpsu_result send_word(struct rack *rack, struct output_place place,
-                                  struct word_write write, uint16_t named_bits, const char *who)
+                                  struct word_write write, struct sender sender)
 {
     struct rack_module *module = &rack->image.modules[place.slot];
     const struct word before = *outputs_word(rack->outputs, place);
@@ -27,7 +33,7 @@ static enum mpsu_result send_word(struct rack *rack, struct output_place place,
 
     const struct mpsu_request request =
         mpsu_request_write(module->type, module->id.number, place.word, sent);
-    enum mpsu_result result = exchange_run(rack, place.slot, &request, EXCHANGE_WRITE).result;
+    enum mpsu_result result = exchange_run(rack, place.slot, &request, sender.kind).result;
     enum word_ending failure = result == MPSU_REFUSED ? WORD_REFUSED : WORD_IN_DOUBT;
     enum word_ending ending = result == MPSU_DONE ? WORD_TAKEN : failure;
     outputs_end(rack->outputs, place, sent, ending);
@@ -40,9 +46,9 @@ static enum mpsu_result send_word(struct rack *rack, struct output_place place,
     }
     publish_module(rack, place.slot);
     if (ending == WORD_TAKEN) {
-        uint16_t unknown_bits = is_preset || !word_is_known(&before) ? named_bits : 0;
+        uint16_t unknown_bits = is_preset || !word_is_known(&before) ? sender.named_bits : 0;
         notices_outputs(&rack->notices, module, place.word,
-                        (uint16_t)((sent ^ word_value(&before)) | unknown_bits), who);
+                        (uint16_t)((sent ^ word_value(&before)) | unknown_bits), sender.name);
     }
     persist_changes(rack);
     return result;
@@ -51,9 +57,18 @@ static enum mpsu_result send_word(struct rack *rack, struct output_place place,
 enum mpsu_result writes_send(struct rack *rack, struct output_place place, struct word_write write,
                              const char *who)
 {
-    return word_needs_sending(outputs_word(rack->outputs, place), write)
-               ? send_word(rack, place, write, (uint16_t)~write.keep, who)
-               : MPSU_DONE;
+    const struct word *word = outputs_word(rack->outputs, place);
+    if (!word_needs_sending(word, write)) {
+        return MPSU_DONE;
+    }
+    bool is_repeat = !write.is_resend && word_is_repeat(word, write);
+    usec_t began_at = clock_now();
+    enum mpsu_result result =
+        send_word(rack, place, write, (struct sender){EXCHANGE_WRITE, who, (uint16_t)~write.keep});
+    if (is_repeat && result == MPSU_DONE) {
+        repeats_count_sent(rack, clock_now() - began_at);
+    }
+    return result;
 }
 
 void writes_pay(struct rack *rack, struct output_debt debt)
@@ -65,5 +80,14 @@ void writes_pay(struct rack *rack, struct output_debt debt)
         [CAUSE_START] = "on_start",
         [CAUSE_STOP] = "on_stop",
     };
-    send_word(rack, debt.place, WORD_RESEND, UINT16_MAX, causes[debt.cause]);
+    send_word(rack, debt.place, WORD_RESEND,
+              (struct sender){EXCHANGE_WRITE, causes[debt.cause], UINT16_MAX});
+}
+
+void writes_send_skipped(struct rack *rack)
+{
+    struct output_place place;
+    if (repeats_take_next(rack, &place)) {
+        send_word(rack, place, WORD_RESEND, (struct sender){EXCHANGE_BACKGROUND, "", 0});
+    }
 }

@@ -152,6 +152,8 @@ static void put_line(json_t *view, const struct rack_image *image, double use)
     report_put(view, "failed_exchanges", report_count(image->failed_exchanges));
     report_put_code(view, "last_result", image->last_result, mpsu_result_text(image->last_result));
     report_put(view, "writes_waiting", report_count(image->writes_waiting));
+    report_put(view, "advice",
+               image->repeats_crowd_line ? json_string(RACK_REPEATS_ADVICE) : json_null());
 }
 
 static void put_safety(json_t *view, const struct rack_image *image)

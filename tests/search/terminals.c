@@ -159,11 +159,12 @@ static bool use_line(struct model *model, int detail)
     if (watchdog_take_trip(&model->watchdog)) {
         word_trip(&model->word, word_debt(&model->word) == DEBT_SAFE);
     }
-    const struct schedule_wants wants = {{
-        [TURN_RELAY_DEBT] = word_urgency(&model->word) <= URGENCY_RELAY,
-        [TURN_ORDINARY] = model->writes[master].arrived_at != 0,
-        [TURN_SCAN] = true,
-    }};
+    const struct schedule_wants wants = {
+        .of = {
+            [TURN_RELAY_DEBT] = word_urgency(&model->word) <= URGENCY_RELAY,
+            [TURN_ORDINARY] = model->writes[master].arrived_at != 0,
+            [TURN_SCAN] = true,
+        }};
     enum turn turn = schedule_next(&(struct schedule){0}, &wants);
     if (turn == TURN_RELAY_DEBT) {
         exchange(model, (struct model_write){0}, fate);
