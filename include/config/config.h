@@ -75,13 +75,14 @@ struct config_rtu {
     bool priority;
 };
 
-/* What a reload, and all but stale_ms a master, can change while running. */
+/* What a reload, and all but stale_ms and verify a master, can change while running. */
 struct config_scan {
     bool scan; /* yes */
     uint32_t period_ms;
     uint32_t timeout_ms; /* 0: the rack's */
     uint32_t stale_ms;   /* 0: derived from the period and the scan cycle */
     uint8_t mask;        /* 255 */
+    bool verify;         /* the rack's */
 };
 
 struct config_module {
@@ -129,6 +130,8 @@ struct config_rack {
     enum config_feed watchdog_feed;
     bool watchdog_latch;
     enum config_repeats repeat_writes;
+    bool verify; /* for modules that do not say */
+    uint32_t retries;
     bool states_outage; /* the key is in the file */
     bool states_on_reconnect;
     bool may_be_written; /* by some Modbus master */

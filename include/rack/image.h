@@ -49,10 +49,11 @@ struct rack_module {
     bool present;
     struct config_scan scan;
 
-    enum rack_quality fault; /* what the last exchange says: GOOD, NO_ANSWER or MODULE_ERROR */
+    enum rack_quality fault; /* GOOD, or past its retries NO_ANSWER or MODULE_ERROR */
     enum mpsu_result last_result;
     uint16_t test_code;
     uint64_t errors;
+    uint64_t rejected_readings; /* that the next did not bear out */
 
     bool is_read;        /* the inputs answer the present mask, in this run of the rack */
     usec_t read_at;      /* when the oldest of the inputs was asked for; 0 if never */
@@ -87,6 +88,7 @@ struct rack_image {
     enum mpsu_result last_result;
     uint64_t exchanges;
     uint64_t failed_exchanges;
+    uint64_t rejected_readings;
     uint64_t outages;
     uint64_t scan_cycles;
     uint64_t discoveries; /* resource tables accepted after a fault or a command */

@@ -67,7 +67,11 @@ enum rack_outcome rack_demand(struct rack *rack, uint64_t slots, const struct ra
 enum rack_outcome rack_await_writes(struct rack *rack, const struct rack_origin *origin,
                                     struct rack_ticket *ticket);
 
-/* Applies the scan settings, time-out and table check that differ from those last configured. */
+/* Sets a counter's total as of its last reading, which must be good. Pending until it is stored. */
+enum rack_outcome rack_set_total(struct rack *rack, struct mpsu_channel counter, uint64_t total,
+                                 const struct rack_origin *origin, struct rack_ticket *ticket);
+
+/* Applies the keys that a reload may change, where they differ from those last configured. */
 void rack_reconfigure(struct rack *rack, const struct config_rack *config);
 
 #endif

@@ -53,6 +53,10 @@ struct tag_reading tag_read(const struct tag_set *set, const struct config_tag *
 /* For an output tag. False if the value is outside its limits, or the channel cannot take it. */
 bool tag_write_action(const struct config_tag *tag, double value, struct rack_action *action);
 
+/* For a tag on a counter: the pulses, not rounded, at which its total reads as the value. NaN if it
+ * never does. */
+double tag_pulses_for(const struct config_tag *tag, double value);
+
 const char *tag_status_text(enum tag_status status);
 /* Of a recorded sample: an enum rack_quality or an enum archive_quality. */
 const char *tag_quality_text(unsigned quality);

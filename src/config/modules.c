@@ -8,9 +8,10 @@
 #include "text.h"
 #include "values.h"
 
-static struct config_module default_module(struct mpsu_id id)
+static struct config_module default_module(const struct config_rack *rack, struct mpsu_id id)
 {
-    struct config_module module = {.id = id, .scan = {.scan = true, .mask = MPSU_FULL_MASK}};
+    struct config_module module = {
+        .id = id, .scan = {.scan = true, .mask = MPSU_FULL_MASK, .verify = rack->verify}};
     const struct mpsu_type *type = mpsu_type_of(id.index);
     if (type == NULL || !mpsu_holds_outputs(type)) {
         return module;
@@ -29,7 +30,7 @@ struct config_module config_module_for(const struct config_rack *rack, struct mp
             return rack->modules[i];
         }
     }
-    return default_module(id);
+    return default_module(rack, id);
 }
 
 static struct config_rack *find_rack(const struct config *config, const char *name, size_t length)
@@ -173,7 +174,7 @@ static bool build_module(struct document *document, struct config *config,
                             "too many [module] sections for one rack; the limit is %d",
                             CONFIG_MAX_MODULES);
     }
-    struct config_module module = default_module(id);
+    struct config_module module = default_module(rack, id);
     if (!fill_module(document, section, &module) ||
         !check_against_earlier(document, config, rack, section, &module)) {
         return false;

@@ -4,7 +4,7 @@
 #include "config/keys.h"
 
 enum { MINUTE_MS = 60000, HOUR_MS = 3600000, DAY_MS = 86400000 };
-enum { MIN_BAUD = 50, MAX_BAUD = 4000000, MAX_UNIT = 247, MAX_PATH = 4095 };
+enum { MIN_BAUD = 50, MAX_BAUD = 4000000, MAX_UNIT = 247, MAX_PATH = 4095, MAX_RETRIES = 1000 };
 enum { MAX_MODULE_SECTIONS = CONFIG_MAX_RACKS * CONFIG_MAX_MODULES };
 
 static const struct section_rule sections[SECTION_KINDS] = {
@@ -86,6 +86,8 @@ static const struct key keys[] = {
     {RACK(watchdog_feed), CHOICE("any|priority")},
     {RACK(watchdog_latch), .kind = VALUE_FLAG},
     {RACK(repeat_writes), CHOICE("send|skip"), .reloads = true},
+    {RACK(verify), .kind = VALUE_FLAG, .reloads = true},
+    {RACK(retries), WHOLE(0, MAX_RETRIES), .reloads = true},
     {RACK(on_reconnect), CHOICE("keep|restore|safe")},
     {RACK(on_start), CHOICE("keep|restore|safe")},
     {RACK(on_stop), CHOICE("keep||safe")},
@@ -109,6 +111,7 @@ static const struct key keys[] = {
     {SCAN(timeout_ms), WHOLE(0, CONFIG_MAX_TIMEOUT_MS)},
     {SCAN(stale_ms), WHOLE(0, DAY_MS)},
     {SCAN(mask), WHOLE(1, MPSU_FULL_MASK)},
+    {SCAN(verify), .kind = VALUE_FLAG},
     {MODULE(address), WHOLE(MPSU_FIRST_BASE, MPSU_LAST_BASE)},
     {.section = SECTION_MODULE, .name = "safe", .kind = VALUE_LIST},
 

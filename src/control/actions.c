@@ -10,67 +10,22 @@
 
 enum { MOST_VALUES = 20000 };
 
-typedef void outcome_handler(struct session *session, enum rack_outcome outcome);
-
-static void on_ticket(struct rack_ticket *ticket, enum rack_outcome outcome)
-{
-    struct session *session = CONTAINER_OF(ticket, struct session, ticket);
-    session->on_outcome(session, outcome);
-}
-
-static struct rack_ticket *ticket_for(struct session *session, outcome_handler *handler)
-{
-    session->on_outcome = handler;
-    session->ticket = (struct rack_ticket){session->services->mailbox, on_ticket, NULL};
-    return &session->ticket;
-}
-
-static void submit(struct session *session, struct rack_action action, outcome_handler *handler)
+static void submit(struct session *session, struct rack_action action, session_handler *handler)
 {
     const struct rack_plan plan = {1, {action}};
-    enum rack_outcome outcome =
-        rack_submit(session->unit->rack, &plan, &session->origin, ticket_for(session, handler));
+    enum rack_outcome outcome = rack_submit(session->unit->rack, &plan, &session->origin,
+                                            session_ticket_for(session, handler));
     if (outcome != RACK_PENDING) {
         handler(session, outcome);
     }
 }
 
-static bool went_well(struct session *session, enum rack_outcome outcome)
-{
-    if (outcome != RACK_DONE) {
-        struct rack_image image;
-        rack_snapshot(session->unit->rack, &image);
-        const char *trouble = report_rack_trouble(&image);
-        session_fail(session, "rack %s: %s%s%s", rack_name(session->unit->rack),
-                     rack_outcome_text(outcome), trouble != NULL ? ": " : "",
-                     trouble != NULL ? trouble : "");
-    }
-    return outcome == RACK_DONE;
-}
-
-static const json_t *names_of(const struct session *session)
-{
-    return json_object_get(session->request, "names");
-}
-
-static bool take_target(struct session *session, size_t index, struct report_target *target)
-{
-    const char *name = json_string_value(json_array_get(names_of(session), index));
-    struct error error;
-    if (!report_find_target(session->services->map, name != NULL ? name : "", target, &error)) {
-        session_reject(session, "%s", error.text);
-        return false;
-    }
-    session->unit = target->unit;
-    return true;
-}
-
 static bool collect_values(struct session *session, json_t *values)
 {
-    for (size_t i = 0; i < json_array_size(names_of(session)); i++) {
+    for (size_t i = 0; i < json_array_size(session_names(session)); i++) {
         struct report_target target;
         struct error error;
-        if (!take_target(session, i, &target)) {
+        if (!session_take_target(session, i, &target)) {
             return false;
         }
         if (!report_values(&target, session->asked_at, values, &error)) {
@@ -94,7 +49,7 @@ static void demand_next(struct session *session, enum rack_outcome ignored)
         size_t i = session->next_unit++;
         if (session->demanded[i] != 0 &&
             rack_demand(map->units[i].rack, session->demanded[i], &session->origin,
-                        ticket_for(session, demand_next)) == RACK_PENDING) {
+                        session_ticket_for(session, demand_next)) == RACK_PENDING) {
             return;
         }
     }
@@ -107,14 +62,14 @@ static void demand_next(struct session *session, enum rack_outcome ignored)
 
 void session_read(struct session *session)
 {
-    size_t count = json_array_size(names_of(session));
+    size_t count = json_array_size(session_names(session));
     if (count == 0 || count > CONTROL_MAX_NAMES) {
         session_reject(session, "give from 1 to %d names", CONTROL_MAX_NAMES);
         return;
     }
     for (size_t i = 0; i < count; i++) {
         struct report_target target;
-        if (!take_target(session, i, &target)) {
+        if (!session_take_target(session, i, &target)) {
             return;
         }
         session->demanded[target.unit - session->services->map->units] |=
@@ -122,20 +77,6 @@ void session_read(struct session *session)
     }
     session->asked_at = clock_now();
     demand_next(session, RACK_DONE);
-}
-
-static bool holds_module(struct session *session, struct mpsu_id id)
-{
-    struct rack_image image;
-    struct error error;
-    rack_snapshot(session->unit->rack, &image);
-    const struct rack_module *module = report_find_module(session->unit, &image, id, &error);
-    if (module == NULL) {
-        session_fail(session, "%s", error.text);
-    } else if (!module->present) {
-        session_fail(session, "%s is gone from the rack", mpsu_module_name(id).text);
-    }
-    return module != NULL && module->present;
 }
 
 static bool plan_write(struct report_target target, double value, struct rack_action *action,
@@ -170,21 +111,11 @@ static bool plan_write(struct report_target target, double value, struct rack_ac
                              mpsu_channel_name(target.channel).text, spans[kind]);
 }
 
-/* The write is done, so a name that a reload has since taken away must not make it look failed. */
 static void on_written(struct session *session, enum rack_outcome outcome)
 {
-    if (!went_well(session, outcome)) {
-        return;
+    if (session_went_well(session, outcome)) {
+        session_tell_changed(session, true);
     }
-    const char *name = json_string_value(json_array_get(names_of(session), 0));
-    json_t *values = json_array();
-    struct report_target target;
-    struct error error;
-    if (report_find_target(session->services->map, name, &target, &error)) {
-        target.channel.is_output = true;
-        report_values(&target, clock_now(), values, &error);
-    }
-    session_succeed(session, values);
 }
 
 void session_write(struct session *session)
@@ -193,14 +124,14 @@ void session_write(struct session *session)
     struct report_target target;
     struct rack_action action = {0};
     struct error error;
-    if (!take_target(session, 0, &target)) {
+    if (!session_take_target(session, 0, &target)) {
         return;
     }
     if (!json_is_number(value)) {
         session_reject(session, "the value must be a number");
     } else if (!plan_write(target, json_number_value(value), &action, &error)) {
         session_reject(session, "nothing was written: %s", error.text);
-    } else if (holds_module(session, target.channel.module)) {
+    } else if (session_holds_module(session, target.channel.module)) {
         submit(session, action, on_written);
     }
 }
@@ -208,7 +139,7 @@ void session_write(struct session *session)
 static void on_tested(struct session *session, enum rack_outcome outcome)
 {
     struct report_target target;
-    if (went_well(session, outcome) && take_target(session, 0, &target)) {
+    if (session_went_well(session, outcome) && session_take_target(session, 0, &target)) {
         struct rack_image image;
         struct error error;
         rack_snapshot(session->unit->rack, &image);
@@ -225,12 +156,12 @@ static void on_tested(struct session *session, enum rack_outcome outcome)
 void session_test(struct session *session)
 {
     struct report_target target;
-    if (!take_target(session, 0, &target)) {
+    if (!session_take_target(session, 0, &target)) {
         return;
     }
     if (target.kind != REPORT_MODULE) {
         session_reject(session, "name a module, such as M204_00");
-    } else if (holds_module(session, target.channel.module)) {
+    } else if (session_holds_module(session, target.channel.module)) {
         submit(session, (struct rack_action){RACK_TEST, .module = target.channel.module},
                on_tested);
     }
@@ -238,7 +169,7 @@ void session_test(struct session *session)
 
 static void tell_rack(struct session *session, enum rack_outcome outcome)
 {
-    if (went_well(session, outcome)) {
+    if (session_went_well(session, outcome)) {
         session_succeed(session, report_rack(session->services->report, session->unit));
     }
 }
@@ -255,7 +186,7 @@ static void look_for_discovery(struct session *session)
 
 static void await_discovery(struct session *session, enum rack_outcome outcome)
 {
-    if (went_well(session, outcome)) {
+    if (session_went_well(session, outcome)) {
         usec_t timeout = rack_lock(session->unit->rack)->timeout_ms * MILLISECOND;
         rack_unlock(session->unit->rack);
         session->deadline = clock_now() + 3 * timeout + DISCOVERY_ALLOWANCE;

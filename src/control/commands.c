@@ -69,7 +69,7 @@ void session_run(struct session *session)
         {"test", .run = session_test},     {"trace", .run = session_trace},
         {"restart", .verb = RACK_RESTART}, {"rescan", .verb = RACK_REDISCOVER},
         {"stop", .verb = RACK_STOP_SCAN},  {"resume", .verb = RACK_RESUME_SCAN},
-        {"ack", .verb = RACK_ACKNOWLEDGE},
+        {"ack", .verb = RACK_ACKNOWLEDGE}, {"total", .run = session_set_total},
     };
     const char *name = report_text_of(session->request, "command");
     for (size_t i = 0; i < COUNT_OF(commands); i++) {

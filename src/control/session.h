@@ -3,9 +3,13 @@
 #define CONTROL_SESSION_H
 
 #include "control/control.h"
+#include "report/target.h"
 
 struct bufferevent;
 struct event;
+struct session;
+
+typedef void session_handler(struct session *session, enum rack_outcome outcome);
 
 struct session {
     struct control *control;
@@ -18,13 +22,15 @@ struct session {
     /* A reload may come while a command waits, so nothing here points into the configuration. */
     struct map_unit *unit;
     struct rack_ticket ticket;
-    void (*on_outcome)(struct session *session, enum rack_outcome outcome);
+    session_handler *on_outcome;
     struct event *ticker;
     void (*on_tick)(struct session *session);
 
     uint64_t demanded[CONFIG_MAX_RACKS]; /* read: slots, by unit */
     size_t next_unit;
     usec_t asked_at;
+    struct mpsu_channel counter; /* total: what is set, and to what */
+    uint64_t total;
     uint64_t discoveries; /* restart and rescan: how many there had been */
     usec_t deadline;
     bool is_tracing;
@@ -48,11 +54,23 @@ void session_run(struct session *session);
 /* Finds the request's "rack", or rejects the request. */
 bool session_take_rack(struct session *session);
 
+/* In waiting.c. Those that return false have answered the request. */
+const json_t *session_names(const struct session *session);
+bool session_take_target(struct session *session, size_t index, struct report_target *target);
+bool session_holds_module(struct session *session, struct mpsu_id id);
+struct rack_ticket *session_ticket_for(struct session *session, session_handler *handler);
+bool session_went_well(struct session *session, enum rack_outcome outcome);
+/* Answers with the value of the request's name. */
+void session_tell_changed(struct session *session, bool is_output);
+
 /* In actions.c: the commands that wait for a rack. */
 void session_read(struct session *session);
 void session_write(struct session *session);
 void session_test(struct session *session);
 void session_command_rack(struct session *session, enum rack_verb verb);
+
+/* In totals.c. */
+void session_set_total(struct session *session);
 
 /* In tracing.c. */
 void session_trace(struct session *session);

@@ -140,18 +140,30 @@ static void accept_table(struct line *line, const struct sighting *sighting)
     line->attempts = 0;
 }
 
+/* A flipped bit must not pass for a failed self-test. Codes that never settle are let through in
+ * the end, since they are no reason to give up the whole rack. */
+static bool bears_out(const struct line *line, const struct mpsu_resources *table,
+                      const struct mpsu_resources *earlier)
+{
+    bool is_same = mpsu_resources_equal(table, earlier);
+    for (size_t i = 0; is_same && line->attempts < ATTEMPTS_BEFORE_DOWN && i < table->count; i++) {
+        is_same = table->modules[i].test_code == earlier->modules[i].test_code;
+    }
+    return is_same;
+}
+
 /* News must come twice to be believed. */
 static void judge_table(struct line *line, const struct sighting *sighting)
 {
     const struct sighting before = line->candidate;
     const struct mpsu_framing *framing = &sighting->framing;
     bool same_but_for_service_byte = line->has_candidate &&
-                                     mpsu_resources_equal(&sighting->table, &before.table) &&
+                                     bears_out(line, &sighting->table, &before.table) &&
                                      framing->size_rule == before.framing.size_rule &&
                                      framing->service_rule == before.framing.service_rule;
     bool is_believed =
         (same_but_for_service_byte && framing->service_byte == before.framing.service_byte) ||
-        (!line->relearns && mpsu_resources_equal(&sighting->table, &line->table));
+        (!line->relearns && bears_out(line, &sighting->table, &line->table));
     line->has_candidate = true;
     line->candidate = *sighting;
     if (is_believed && !backlog_owes_reply(&line->backlog)) {

@@ -37,6 +37,7 @@ enum module_status {
     STATUS_NUMBER,
     STATUS_CONFIRMED,
     STATUS_CONFIRMED_WORDS,
+    STATUS_REJECTED,
 };
 
 enum module_control {
@@ -62,6 +63,7 @@ enum rack_status {
     RACK_STATUS_FAILED = 12,
     RACK_STATUS_UPTIME = 14,
     RACK_STATUS_WRONG_RACK = 16,
+    RACK_STATUS_REJECTED = 18,
     RACK_STATUS_LIST = 20,
 };
 

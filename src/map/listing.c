@@ -8,7 +8,7 @@
 
 enum { NAME_SIZE = CONFIG_MAX_TAG_NAME + 16, DESCRIPTION_SIZE = 96 };
 
-enum needs { ALWAYS, NEEDS_MASK, NEEDS_OUTPUTS };
+enum needs { ALWAYS, NEEDS_MASK, NEEDS_INPUTS, NEEDS_OUTPUTS };
 
 /* A status or command register; its address is an offset within its block. */
 struct fixed_register {
@@ -40,6 +40,8 @@ static const struct fixed_register rack_registers[] = {
     {"failed_exchanges", "", "failed exchanges", INPUT(RACK_STATUS_FAILED), true},
     {"uptime", "s", "time since the gateway started", INPUT(RACK_STATUS_UPTIME), true},
     {"wrong_rack", "", "1 while another rack answers on the port", INPUT(RACK_STATUS_WRONG_RACK)},
+    {"rejected_readings", "", "readings that were not borne out", INPUT(RACK_STATUS_REJECTED),
+     true},
     {"command", "", "1 restart; 2 stop the scan; 3 resume; 4 rediscover; 5 acknowledge",
      HOLDING(RACK_CONTROL_COMMAND)},
     {"heartbeat", "", "any write feeds the watchdog", HOLDING(RACK_CONTROL_HEARTBEAT)},
@@ -57,6 +59,8 @@ static const struct fixed_register module_registers[] = {
      .needs = NEEDS_OUTPUTS},
     {"confirmed_words", "", "a bit for each confirmed output word", INPUT(STATUS_CONFIRMED_WORDS),
      .needs = NEEDS_OUTPUTS},
+    {"rejected_readings", "", "readings that were not borne out, wrapping", INPUT(STATUS_REJECTED),
+     .needs = NEEDS_INPUTS},
     {"command", "", "1 read now, or send the outputs again; 2 self-test", HOLDING(CONTROL_COMMAND)},
     {"scan", "", "1 scanned; 0 read on demand", HOLDING(CONTROL_SCAN)},
     {"timeout", "ms", "time-out", HOLDING(CONTROL_TIMEOUT)},
@@ -147,6 +151,7 @@ static void list_module(const struct lister *lister, const struct rack_module *m
     for (size_t i = 0; i < COUNT_OF(module_registers); i++) {
         enum needs needs = module_registers[i].needs;
         if ((needs != NEEDS_MASK || mpsu_has_mask(module->type)) &&
+            (needs != NEEDS_INPUTS || rack_has_inputs(module)) &&
             (needs != NEEDS_OUTPUTS || mpsu_holds_outputs(module->type))) {
             list_register(lister, mpsu_module_name(module->id).text, module->base,
                           &module_registers[i]);

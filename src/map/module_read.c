@@ -78,6 +78,8 @@ static uint16_t status_register(const struct view *view, const struct rack_modul
         return rack_outputs_confirmed(module);
     case STATUS_CONFIRMED_WORDS:
         return mpsu_holds_outputs(module->type) ? (uint16_t)module->confirmed_words : 0;
+    case STATUS_REJECTED:
+        return (uint16_t)module->rejected_readings;
     default:
         return 0;
     }

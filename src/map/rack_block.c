@@ -31,6 +31,7 @@ void rack_block_read(const struct view *view, struct span span, uint16_t *values
     };
     put_uint32(view, image->exchanges, block + RACK_STATUS_EXCHANGES);
     put_uint32(view, image->failed_exchanges, block + RACK_STATUS_FAILED);
+    put_uint32(view, image->rejected_readings, block + RACK_STATUS_REJECTED);
     put_uint32(view, (uint64_t)((view->now - image->started_at) / SECOND),
                block + RACK_STATUS_UPTIME);
     for (size_t i = 0; i < image->listed_count; i++) {

@@ -47,6 +47,8 @@ static const struct metric {
     {RACK, "scan_cycles", "rack_scan_cycles_total", "Scan cycles."},
     {RACK, "exchanges", "rack_exchanges_total", "Requests sent to the rack."},
     {RACK, "failed_exchanges", "rack_failed_exchanges_total", "Exchanges that failed."},
+    {RACK, "rejected_readings", "rack_rejected_readings_total",
+     "Readings that the next did not bear out."},
     {RACK, "wire_time_ms", "rack_line_busy_seconds_total", "Time that bytes were on the line."},
     {RACK, "writes_waiting", "rack_writes_waiting", "Writes in the queue."},
     {RACK, "tags", "rack_tags", "Tags whose source is in the rack."},
@@ -55,6 +57,8 @@ static const struct metric {
     {MODULE, "quality", "module_quality", "As in the module's status register; 0 is good."},
     {MODULE, "age_ms", "module_data_age_seconds", "Time since the last reading or write."},
     {MODULE, "errors", "module_errors_total", "Failed exchanges with the module."},
+    {MODULE, "rejected_readings", "module_rejected_readings_total",
+     "Readings of the module that the next did not bear out."},
 };
 
 struct tag_lines {

@@ -113,6 +113,12 @@ static bool read_fault_detail(const char *word, struct fault *fault, struct erro
     if (strncmp(word, "ms=", 3) == 0) {
         return read_delay(word + 3, &fault->delay, answer);
     }
+    if (strncmp(word, "bit=", 4) == 0) {
+        uint64_t bit = 0;
+        bool is_number = read_number(word + 4, 8 * MPSU_MAX_REPLY, &bit, answer);
+        fault->bit = (uint16_t)bit;
+        return is_number;
+    }
     fault->has_target = true;
     return strcmp(word, "supervisor") == 0 || mpsu_parse_module(word, &fault->target, answer);
 }
@@ -200,7 +206,7 @@ static const struct {
     {"power", 1, 1, run_power, "on|off", "off clears outputs and counters"},
     {"cable", 1, 1, run_cable, "unplug|plug|drop", "drop closes only the TCP connection"},
     {"bytes", 0, 0, run_bytes, "", "print how many have crossed the wire"},
-    {"fault", 1, 4, run_fault, "KIND [MODULE|supervisor] [times=N|always] [ms=N]", ""},
+    {"fault", 1, 4, run_fault, "KIND [MODULE|supervisor] [times=N|always] [ms=N|bit=N]", ""},
 };
 
 bool commands_run(struct sim *sim, char *line, struct error *answer)

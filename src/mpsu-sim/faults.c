@@ -21,6 +21,7 @@ static const struct {
     {"no-service", "the closing service byte is left out"},
     {"noise", "three bytes precede the reply"},
     {"range", "the first data word gets the undefined analog range 15"},
+    {"flip", "bit=N of the data is flipped (0); word 1 begins with bit 16"},
 };
 
 const char *fault_name(enum fault_kind kind)
@@ -56,16 +57,20 @@ static void append(struct frame *frame, const uint8_t *bytes, size_t size)
     frame->size += size;
 }
 
-struct frame fault_frame(enum fault_kind kind, const struct mpsu_framing *framing,
+struct frame fault_frame(struct fault fault, const struct mpsu_framing *framing,
                          struct model_reply reply)
 {
     static const uint8_t noise[] = {0xFF, 0x55, 0xAA};
+    enum fault_kind kind = fault.kind;
     struct frame frame = {0};
     if (kind == FAULT_DEAF || kind == FAULT_SILENT) {
         return frame;
     }
     reply.size += kind == FAULT_SIZE ? 2 : 0;
     reply.data[1] |= kind == FAULT_RANGE ? 0x78 : 0;
+    if (kind == FAULT_FLIP && fault.bit / 8U < reply.size) {
+        reply.data[fault.bit / 8] ^= (uint8_t)(1U << fault.bit % 8);
+    }
     uint8_t header[MPSU_HEADER_SIZE];
     bytes_put_le16(header, kind == FAULT_STATE ? 7
                            : reply.failed      ? MPSU_STATE_FAILED

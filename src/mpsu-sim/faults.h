@@ -20,6 +20,7 @@ enum fault_kind {
     FAULT_NO_SERVICE,
     FAULT_NOISE,
     FAULT_RANGE,
+    FAULT_FLIP,
     FAULT_KINDS,
 };
 
@@ -29,6 +30,7 @@ struct fault {
     struct mpsu_id target; /* index 0 is the supervisor */
     uint64_t times;
     usec_t delay;
+    uint16_t bit; /* of the data, to be flipped */
 };
 
 struct faults {
@@ -45,7 +47,7 @@ const char *fault_name(enum fault_kind kind);
 const char *fault_meaning(enum fault_kind kind);
 /* The oldest fault that applies to the request, which it uses up once; or FAULT_NONE. */
 struct fault faults_take(struct faults *faults, const uint8_t *request);
-struct frame fault_frame(enum fault_kind kind, const struct mpsu_framing *framing,
+struct frame fault_frame(struct fault fault, const struct mpsu_framing *framing,
                          struct model_reply reply);
 
 #endif

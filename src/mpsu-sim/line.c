@@ -67,7 +67,7 @@ static void serve(struct sim *sim, const uint8_t *request, size_t size_on_wire, 
     if (fault.kind != FAULT_DEAF && fault.kind != FAULT_REFUSE) {
         reply = model_serve(&sim->model, request, now);
     }
-    sim->reply = fault_frame(fault.kind, &sim->framing, reply);
+    sim->reply = fault_frame(fault, &sim->framing, reply);
     sim->reply_sent = 0;
     sim->reply_starts_at = now + wire_time(sim, size_on_wire) + sim->delay + fault.delay;
     sim->wire_bytes += size_on_wire;

@@ -20,6 +20,7 @@ enum ctl_exit ctl_status(const struct ctl_options *options);
 enum ctl_exit ctl_read(const struct ctl_options *options);
 enum ctl_exit ctl_watch(const struct ctl_options *options);
 enum ctl_exit ctl_write(const struct ctl_options *options);
+enum ctl_exit ctl_total(const struct ctl_options *options);
 enum ctl_exit ctl_tags(const struct ctl_options *options);
 enum ctl_exit ctl_test(const struct ctl_options *options);
 /* restart, rescan, stop, resume and ack */

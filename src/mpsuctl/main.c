@@ -30,6 +30,7 @@ static const struct command {
     {"read", "NAME...", "values, with their quality and age", ctl_read, 1, ANY, 0},
     {"watch", "NAME...", "a line for each change", ctl_watch, 1, ANY, WATCHING},
     {"write", "NAME VALUE", "set an output, and wait for the rack", ctl_write, 2, 2, 0},
+    {"total", "NAME VALUE", "set the total of a counter", ctl_total, 2, 2, 0},
     {"tags", "[TEXT]", "the tags, or those that hold the text", ctl_tags, 0, 1, 0},
     {"map", "[RACK]", "every Modbus address in use", ctl_map, 0, 1, SHEET},
     {"test", "MODULE...", "run the self-test", ctl_test, 1, ANY, 0},

@@ -55,6 +55,25 @@ static void print_modules(const struct ctl_options *options, const json_t *rack)
     }
 }
 
+static void print_rejected(const json_t *rack)
+{
+    if (report_number_of(rack, "rejected_readings") == 0) {
+        return;
+    }
+    printf("  %.0f readings rejected:", report_number_of(rack, "rejected_readings"));
+    const json_t *modules = json_object_get(rack, "modules");
+    const char *separator = " ";
+    for (size_t i = 0; i < json_array_size(modules); i++) {
+        const json_t *module = json_array_get(modules, i);
+        double count = report_number_of(module, "rejected_readings");
+        if (count > 0) {
+            printf("%s%.0f of %s", separator, count, report_text_of(module, "name"));
+            separator = ", ";
+        }
+    }
+    putchar('\n');
+}
+
 static void print_rack(const struct ctl_options *options, const json_t *rack)
 {
     print_headline(rack);
@@ -67,6 +86,7 @@ static void print_rack(const struct ctl_options *options, const json_t *rack)
            ctl_duration(json_object_get(rack, "scan_cycle_ms")).text,
            100 * report_number_of(rack, "line_use"), report_number_of(rack, "exchanges"),
            report_number_of(rack, "failed_exchanges"), report_number_of(rack, "writes_waiting"));
+    print_rejected(rack);
     if (report_number_of(rack, "tags") > 0) {
         printf("  %.0f tags, %.0f out of range, %.0f bad\n", report_number_of(rack, "tags"),
                report_number_of(rack, "tags_out_of_range"), report_number_of(rack, "tags_bad"));

@@ -1,4 +1,4 @@
-/* read, watch, write, tags and map. */
+/* read, watch, write, total, tags and map. */
 #include <string.h>
 
 #include "client.h"
@@ -37,13 +37,15 @@ static bool all_good(const json_t *values)
     return true;
 }
 
-static enum ctl_exit print_values(const struct ctl_options *options, json_t *request, bool *is_good)
+static enum ctl_exit print_values(const struct ctl_options *options, json_t *request,
+                                  const struct sheet_column *channel_columns, bool *is_good)
 {
     json_t *values;
     enum ctl_exit code = ctl_ask_once(
         options, (struct ctl_question){request, .patience_s = CTL_RACK_PATIENCE_S}, &values);
     if (code == CTL_OK) {
-        sheet_print(options, value_columns, values);
+        bool is_channel = json_object_get(json_array_get(values, 0), "channel") != NULL;
+        sheet_print(options, is_channel ? channel_columns : value_columns, values);
     }
     *is_good = all_good(values);
     json_decref(values);
@@ -53,11 +55,12 @@ static enum ctl_exit print_values(const struct ctl_options *options, json_t *req
 enum ctl_exit ctl_read(const struct ctl_options *options)
 {
     bool is_good;
-    enum ctl_exit code = print_values(options, ctl_request(options), &is_good);
+    enum ctl_exit code = print_values(options, ctl_request(options), value_columns, &is_good);
     return is_good ? code : CTL_BAD_DATA;
 }
 
-enum ctl_exit ctl_write(const struct ctl_options *options)
+static enum ctl_exit set_value(const struct ctl_options *options,
+                               const struct sheet_column *channel_columns)
 {
     double value;
     struct error error;
@@ -67,7 +70,26 @@ enum ctl_exit ctl_write(const struct ctl_options *options)
     json_t *request = ctl_request(options);
     report_put(request, "value", json_real(value));
     bool is_good;
-    return print_values(options, request, &is_good);
+    return print_values(options, request, channel_columns, &is_good);
+}
+
+enum ctl_exit ctl_write(const struct ctl_options *options)
+{
+    return set_value(options, value_columns);
+}
+
+enum ctl_exit ctl_total(const struct ctl_options *options)
+{
+    static const struct sheet_column columns[] = {{"NAME", "name", SHEET_TEXT},
+                                                  {"TOTAL", "total", SHEET_NUMBER},
+                                                  {"COUNT", NULL, SHEET_VALUE},
+                                                  {"QUALITY", NULL, SHEET_QUALITY},
+                                                  {0}};
+    if (strpbrk(options->operands[1], "0123456789") == NULL) {
+        return ctl_complain(CTL_USAGE, "\"%s\" is not a total such as 1250.5",
+                            options->operands[1]);
+    }
+    return set_value(options, columns);
 }
 
 static bool has_changed(const json_t *before, const json_t *row)

@@ -4,16 +4,24 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "tempo.h"
 
 #define SAVE_DELAY SECOND
+
+struct course {
+    struct tempo tempo;
+    uint16_t unchecked; /* the last step, if a single reading vouched for it */
+    uint16_t ahead;     /* pulses that are in the total, and that the counter has yet to count */
+};
 
 struct bank {
     uint32_t started;
     uint32_t followed;
     uint32_t jumping;
-    bool after_gap;
+    enum counters_gap gap;
     usec_t save_at;
     uint16_t last[MPSU_MAX_WORDS];
+    struct course courses[MPSU_MAX_WORDS];
 };
 
 struct counters {
@@ -39,7 +47,7 @@ void counters_free(struct counters *counters)
 void counters_add(struct counters *counters, size_t slot, const struct counters_memory *stored)
 {
     struct bank *bank = &counters->banks[slot];
-    *bank = (struct bank){stored->started, stored->followed, .after_gap = true, .save_at = NEVER};
+    *bank = (struct bank){stored->started, stored->followed, .gap = GAP_OUTAGE, .save_at = NEVER};
     memcpy(bank->last, stored->last, sizeof bank->last);
     memcpy(counters->image->modules[slot].totals, stored->totals, sizeof stored->totals);
     counters->witnesses &= ~rack_slot_bit(slot);
@@ -58,11 +66,50 @@ static uint16_t pulses_since(const struct bank *bank, unsigned channel, uint16_t
     if (!is_followed(bank, channel)) {
         return 0;
     }
-    /* Wrapped or cleared, nobody can tell; either way it has counted this many at least. */
-    if (bank->after_gap && count < bank->last[channel]) {
-        return count;
-    }
-    return (uint16_t)(count - bank->last[channel]);
+    uint16_t step = (uint16_t)(count - bank->last[channel]);
+    /* On a noisy cable exchanges fail all the time, and must not cost pulses at every wrap. */
+    bool has_wrapped =
+        bank->gap == GAP_NONE || (bank->gap == GAP_FAILED_EXCHANGE && step <= VERIFY_ROUTINE_STEP &&
+                                  tempo_has_run(&bank->courses[channel].tempo));
+    /* Wrapped or cleared, it has counted this many at least. */
+    return count < bank->last[channel] && !has_wrapped ? count : step;
+}
+
+/* A counter that is a little behind its last count has not gone all the way round. That count was
+ * spoiled, by too little to be noticed or in two readings alike. */
+static uint16_t slip_of(const struct bank *bank, unsigned channel, uint16_t count)
+{
+    int back = is_followed(bank, channel) ? bank->last[channel] - count : 0;
+    bool is_little = back <= bank->courses[channel].unchecked ||
+                     (back <= VERIFY_SMALL_STEP && bank->gap == GAP_NONE);
+    return back > 0 && is_little ? (uint16_t)back : 0;
+}
+
+/* Returns what the total gains. It never goes down: it waits for the counter to catch up. */
+static uint16_t follow(struct bank *bank, unsigned channel, const struct rack_module *module,
+                       bool is_checked)
+{
+    struct course *course = &bank->courses[channel];
+    uint16_t count = module->inputs[channel];
+    uint16_t slip = slip_of(bank, channel, count);
+    uint16_t step = slip > 0 ? 0 : pulses_since(bank, channel, count);
+    uint16_t caught_up = step < course->ahead ? step : course->ahead;
+    course->ahead = (uint16_t)usec_min(course->ahead + slip - caught_up, UINT16_MAX);
+    course->unchecked = is_checked ? 0 : step;
+    tempo_note(&course->tempo, step, module->read_at);
+    bank->last[channel] = count;
+    bank->started |= UINT32_C(1) << channel;
+    bank->followed |= UINT32_C(1) << channel;
+    return (uint16_t)(step - caught_up);
+}
+
+struct verify_outlook counters_outlook(const struct counters *counters, size_t slot,
+                                       unsigned channel, usec_t now)
+{
+    const struct bank *bank = &counters->banks[slot];
+    return (struct verify_outlook){is_followed(bank, channel), bank->last[channel],
+                                   tempo_allowance(&bank->courses[channel].tempo, now),
+                                   bank->gap != GAP_NONE};
 }
 
 static bool can_testify(const struct bank *bank, unsigned channel)
@@ -83,7 +130,7 @@ static void hear_witness(struct counters *counters, size_t slot)
     }
 }
 
-void counters_advance(struct counters *counters, size_t slot)
+void counters_advance(struct counters *counters, size_t slot, uint32_t checked)
 {
     struct rack_module *module = &counters->image->modules[slot];
     struct bank *bank = &counters->banks[slot];
@@ -96,21 +143,26 @@ void counters_advance(struct counters *counters, size_t slot)
     /* Anything but plain counting could not be made up from a stored copy that lacks it. */
     bool is_plain = true;
     for (unsigned channel = 0; channel < module->type->inputs.channels; channel++) {
-        uint16_t count = module->inputs[channel];
-        is_plain &= is_followed(bank, channel) && count >= bank->last[channel];
-        module->totals[channel] += pulses_since(bank, channel, count);
-        bank->last[channel] = count;
-        bank->started |= UINT32_C(1) << channel;
-        bank->followed |= UINT32_C(1) << channel;
+        is_plain &= is_followed(bank, channel) && module->inputs[channel] >= bank->last[channel];
+        module->totals[channel] += follow(bank, channel, module, (checked >> channel & 1U) != 0);
     }
-    bank->after_gap = false;
+    bank->gap = GAP_NONE;
     bank->save_at = usec_min(bank->save_at, is_plain ? module->read_at + SAVE_DELAY : 0);
 }
 
-void counters_doubt(struct counters *counters, uint64_t slots)
+void counters_set_total(struct counters *counters, size_t slot, unsigned channel, uint64_t total)
+{
+    struct bank *bank = &counters->banks[slot];
+    counters->image->modules[slot].totals[channel] = total;
+    bank->courses[channel].ahead = 0;
+    bank->save_at = 0;
+}
+
+void counters_doubt(struct counters *counters, uint64_t slots, enum counters_gap gap)
 {
     for (; slots != 0; slots &= slots - 1) {
-        counters->banks[__builtin_ctzll(slots)].after_gap = true;
+        struct bank *bank = &counters->banks[__builtin_ctzll(slots)];
+        bank->gap = gap > bank->gap ? gap : bank->gap;
     }
 }
 
@@ -138,6 +190,7 @@ void counters_preset(struct counters *counters, size_t slot, unsigned channel, u
 {
     struct bank *bank = &counters->banks[slot];
     bank->last[channel] = count;
+    bank->courses[channel].unchecked = 0;
     bank->followed |= UINT32_C(1) << channel;
     bank->jumping = 0;
     bank->save_at = 0;

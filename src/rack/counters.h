@@ -4,6 +4,7 @@
 #define RACK_COUNTERS_H
 
 #include "rack/image.h"
+#include "verify.h"
 
 /* What outlives the daemon, for one module. */
 struct counters_memory {
@@ -13,6 +14,9 @@ struct counters_memory {
     uint64_t totals[MPSU_MAX_WORDS];
 };
 
+/* What has come between two readings. */
+enum counters_gap { GAP_NONE, GAP_FAILED_EXCHANGE, GAP_OUTAGE };
+
 struct counters;
 
 struct counters *counters_new(struct rack_image *image);
@@ -20,10 +24,14 @@ void counters_free(struct counters *counters);
 
 /* For any module that is new in its slot. */
 void counters_add(struct counters *counters, size_t slot, const struct counters_memory *stored);
-/* The image has a new reading of the module, which need not have counters. */
-void counters_advance(struct counters *counters, size_t slot);
+struct verify_outlook counters_outlook(const struct counters *counters, size_t slot,
+                                       unsigned channel, usec_t now);
+/* The image has a new reading of the module, which need not have counters. The channels that have
+ * their bit in `checked` were read more than once. */
+void counters_advance(struct counters *counters, size_t slot, uint32_t checked);
+void counters_set_total(struct counters *counters, size_t slot, unsigned channel, uint64_t total);
 /* The modules may have been without power for a moment, so a lower count need not be a wrap. */
-void counters_doubt(struct counters *counters, uint64_t slots);
+void counters_doubt(struct counters *counters, uint64_t slots, enum counters_gap gap);
 
 /* Before a preset or a restart, so that a crash cannot count the jump as pulses. */
 void counters_may_jump(struct counters *counters, size_t slot, uint32_t channels);

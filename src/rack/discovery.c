@@ -141,7 +141,7 @@ static void take_module(struct rack *rack, size_t slot, struct roster_changes ch
     if (was_away || doubts != 0) {
         inputs_outdate(rack->inputs, slot);
         rota_make_due(rack->rota, bit);
-        counters_doubt(rack->counters, bit);
+        counters_doubt(rack->counters, bit, GAP_OUTAGE);
     }
     health_listed(rack->health, slot, now);
 }
@@ -227,7 +227,7 @@ void discovery_take_news(struct rack *rack)
         take_fault(rack, news.fault);
     }
     if (news.missed_a_table) {
-        counters_doubt(rack->counters, UINT64_MAX);
+        counters_doubt(rack->counters, UINT64_MAX, GAP_FAILED_EXCHANGE);
     }
     if (news.table == LINE_TABLE_RECOVERED) {
         take_recovery(rack, &news);

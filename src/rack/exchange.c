@@ -43,26 +43,31 @@ static struct line_wait wait_for(const struct rack *rack, size_t slot, enum exch
     return (struct line_wait){timeout, .checks_tail = kind == EXCHANGE_READ && checks_tail};
 }
 
-static void take_failure(struct rack *rack, size_t slot, enum mpsu_result result, usec_t elapsed)
+static void take_failure(struct rack *rack, size_t slot, enum exchange_kind kind,
+                         enum mpsu_result result, usec_t elapsed)
 {
     usec_t now = clock_now();
     uint64_t bit = rack_slot_bit(slot);
     bool needs_recovery = !line_is_in_step(rack->line);
     const struct health_failure failure = {
         result, elapsed + (needs_recovery ? line_recovery_time(rack->line) : 0),
-        (outputs_owed_safe(rack->outputs) & bit) != 0};
-    health_failed(rack->health, slot, failure, now);
+        (outputs_owed_safe(rack->outputs) & bit) != 0,
+        kind == EXCHANGE_READ || kind == EXCHANGE_BACKGROUND ? rack->config.retries : 0};
+    bool is_spared = health_failed(rack->health, slot, failure, now);
     rota_make_due(rack->rota, bit);
     outputs_unsettle(rack->outputs, slot);
     /* One that keeps failing says nothing new of the rack, and would cost pulses at every wrap. */
     bool is_first = health_failures(rack->health, slot) == 1;
-    counters_doubt(rack->counters, is_first && result != MPSU_REFUSED ? UINT64_MAX : bit);
+    counters_doubt(rack->counters, is_first && result != MPSU_REFUSED ? UINT64_MAX : bit,
+                   GAP_FAILED_EXCHANGE);
     if (is_first && result == MPSU_REFUSED) {
         /* It may have been pulled out. */
         discovery_check_by(rack, now + SECOND);
     }
     publish_module(rack, slot);
-    demand_settle(rack, bit, NEVER, answers_outcome_of(result));
+    if (!is_spared) {
+        demand_settle(rack, bit, NEVER, answers_outcome_of(result));
+    }
 }
 
 struct mpsu_reply exchange_run(struct rack *rack, size_t slot, const struct mpsu_request *request,
@@ -79,7 +84,7 @@ struct mpsu_reply exchange_run(struct rack *rack, size_t slot, const struct mpsu
         return reply;
     }
     if (reply.result != MPSU_DONE) {
-        take_failure(rack, slot, reply.result, clock_now() - began_at);
+        take_failure(rack, slot, kind, reply.result, clock_now() - began_at);
         return reply;
     }
     if (rack->image.modules[slot].fault != QUALITY_GOOD) {
@@ -107,7 +112,7 @@ void exchange_check_clear(struct rack *rack)
     enum mpsu_result result = line_check_clear(rack->line);
     return_from_line(rack);
     if (result == MPSU_BAD_DATA && follows_a_reading) {
-        take_failure(rack, rack->last_slot, result, 0);
+        take_failure(rack, rack->last_slot, EXCHANGE_READ, result, 0);
     }
 }
 

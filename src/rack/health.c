@@ -1,5 +1,6 @@
 #include "health.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 
 #include "base/memory.h"
@@ -10,6 +11,7 @@
 #define RETRY_PATIENCE (200 * MILLISECOND)
 /* A module that fails now and then is one piece of news, not many. */
 #define REPORT_INTERVAL (60 * SECOND)
+#define REJECTION_REPORT_INTERVAL (3600 * SECOND)
 
 enum {
     BACKOFF_DOUBLINGS = 2,
@@ -19,7 +21,14 @@ enum {
     UNANSWERED_BEFORE_HOPELESS = 2,
 };
 
+/* Failures since the last whole reading, which may take several exchanges. */
+struct misses {
+    unsigned count;
+    usec_t since;
+};
+
 struct record {
+    struct misses misses;
     unsigned failures;   /* in a row */
     unsigned unanswered; /* the same without refusals, since it was last hurried */
     usec_t failed_at;
@@ -35,6 +44,7 @@ struct health {
     struct rack_image *image;
     const struct notices *notices;
     size_t timed_out_slot;
+    usec_t next_rejection_report_at;
     struct record records[RACK_SLOTS];
 };
 
@@ -68,8 +78,25 @@ void health_succeeded(struct health *health, size_t slot, usec_t elapsed)
         notices_report(health->notices, &health->image->modules[slot], LEVEL_INFO, JOURNAL_MODULE,
                        "answers again");
     }
+    const struct misses misses = record->misses;
     health_reset(health, slot);
     record->slowest_reply = slowest;
+    record->misses = rack_has_inputs(&health->image->modules[slot]) ? misses : record->misses;
+}
+
+void health_read(struct health *health, size_t slot, bool has_rejected, usec_t now)
+{
+    struct rack_module *module = &health->image->modules[slot];
+    health->records[slot].misses.count = 0;
+    module->rejected_readings += has_rejected;
+    health->image->rejected_readings += has_rejected;
+    if (has_rejected && now >= health->next_rejection_report_at) {
+        health->next_rejection_report_at = now + REJECTION_REPORT_INTERVAL;
+        notices_report(health->notices, module, LEVEL_WARNING, JOURNAL_MODULE,
+                       "a reading was not borne out, and is rejected (%" PRIu64
+                       " so far in this rack); if that goes on, check the cable for noise",
+                       health->image->rejected_readings);
+    }
 }
 
 static usec_t backoff(const struct health *health, size_t slot, struct health_failure failure)
@@ -81,7 +108,9 @@ static usec_t backoff(const struct health *health, size_t slot, struct health_fa
     unsigned failing = 0;
     for (size_t other = 0; other < health->image->module_count; other++) {
         const struct rack_module *module = &health->image->modules[other];
-        failing += other == slot || (module->present && module->fault != QUALITY_GOOD);
+        bool is_failing = module->fault != QUALITY_GOOD ||
+                          (rack_has_inputs(module) && health->records[other].failures > 0);
+        failing += other == slot || (module->present && is_failing);
     }
     unsigned doublings = failures - 2 < BACKOFF_DOUBLINGS ? failures - 2 : BACKOFF_DOUBLINGS;
     usec_t rest =
@@ -111,22 +140,32 @@ static void report_failure(struct health *health, size_t slot, enum mpsu_result 
                    "%s; %s", mpsu_result_text(result), remedy);
 }
 
-void health_failed(struct health *health, size_t slot, struct health_failure failure, usec_t now)
+bool health_failed(struct health *health, size_t slot, struct health_failure failure, usec_t now)
 {
     struct rack_module *module = &health->image->modules[slot];
     struct record *record = &health->records[slot];
-    module->fault = failure.result == MPSU_REFUSED ? QUALITY_MODULE_ERROR : QUALITY_NO_ANSWER;
+    struct misses *misses = &record->misses;
+    misses->since = misses->count == 0 ? now : misses->since;
+    misses->count += misses->count < UINT16_MAX;
+    if (misses->count > failure.retries || module->fault != QUALITY_GOOD) {
+        module->fault = failure.result == MPSU_REFUSED ? QUALITY_MODULE_ERROR : QUALITY_NO_ANSWER;
+    }
+    /* Once its data is stale in any case, it must not take more of the line than others that fail.
+     */
+    bool is_spared = module->fault == QUALITY_GOOD &&
+                     now < misses->since + rack_stale_after(health->image, module);
     module->last_result = failure.result;
     module->errors++;
     record->failures += record->failures < UINT16_MAX;
     record->unanswered += failure.result != MPSU_REFUSED && record->unanswered < UINT16_MAX;
     record->failed_at = now;
-    record->retry_at = now + backoff(health, slot, failure);
+    record->retry_at = is_spared ? now : now + backoff(health, slot, failure);
     record->was_silent = failure.result == MPSU_RECEIVE_TIMEOUT;
     if (record->was_silent) {
         health->timed_out_slot = slot;
     }
     report_failure(health, slot, failure.result, now);
+    return is_spared;
 }
 
 void health_count_unsent(struct health *health, size_t slot, enum mpsu_result result)

@@ -1,5 +1,5 @@
 /* Failing modules: what is said of them, and how they are kept from starving the rest. It owns each
- * module's fault, last result and error count in the image. */
+ * module's fault, last result and counts of errors in the image. */
 #ifndef RACK_HEALTH_H
 #define RACK_HEALTH_H
 
@@ -7,8 +7,9 @@
 
 struct health_failure {
     enum mpsu_result result;
-    usec_t cost;    /* to the line, with the recovery */
-    bool is_unsafe; /* the module is owed safe values */
+    usec_t cost;      /* to the line, with the recovery */
+    bool is_unsafe;   /* the module is owed safe values */
+    unsigned retries; /* how many such failures in a row leave its data good */
 };
 
 struct health;
@@ -19,7 +20,10 @@ void health_free(struct health *health);
 /* For a module that is new in its slot, or has been away. */
 void health_reset(struct health *health, size_t slot);
 void health_succeeded(struct health *health, size_t slot, usec_t elapsed);
-void health_failed(struct health *health, size_t slot, struct health_failure failure, usec_t now);
+/* Returns whether the module is spared, and is to be tried again without a pause. */
+bool health_failed(struct health *health, size_t slot, struct health_failure failure, usec_t now);
+/* A whole reading has been published. */
+void health_read(struct health *health, size_t slot, bool has_rejected, usec_t now);
 /* A write that had been answered as queued never went out. */
 void health_count_unsent(struct health *health, size_t slot, enum mpsu_result result);
 void health_note_link_down(struct health *health);

@@ -1,28 +1,32 @@
 /* Readings on their way to the image. It knows nothing of the line or of masters. A reading may
- * take several exchanges, and once complete is held until nothing is seen to trail its last reply.
- */
+ * take several exchanges, and goes on while any word of it must be read again. Once complete, it is
+ * held until nothing is seen to trail its last reply. */
 #ifndef RACK_INPUTS_H
 #define RACK_INPUTS_H
 
+#include "counters.h"
 #include "mpsu/request.h"
-#include "rack/image.h"
 
 struct inputs_reading {
     size_t slot; /* RACK_NO_SLOT if there is none */
     usec_t started_at;
     usec_t line_time;
+    uint32_t checked_words; /* that were read more than once */
+    bool has_rejected;      /* one of those readings */
 };
 
 struct inputs;
 
-struct inputs *inputs_new(struct rack_image *image);
+struct inputs *inputs_new(struct rack_image *image, const struct counters *counters);
 void inputs_free(struct inputs *inputs);
 
 /* The next request of the reading under way, or else of a new one of that slot. */
 struct mpsu_request inputs_request(struct inputs *inputs, size_t slot, usec_t now);
 /* The data that answers it. Returns whether the reading is now complete, and held. */
-bool inputs_take(struct inputs *inputs, const uint8_t *data, usec_t line_time);
+bool inputs_take(struct inputs *inputs, const uint8_t *data, usec_t asked_at, usec_t now);
 void inputs_fail(struct inputs *inputs);
+/* A counter has been preset, so what a reading under way has seen of it no longer holds. */
+void inputs_preset(struct inputs *inputs, size_t slot, unsigned word, uint16_t count);
 /* Puts the held reading into the image. */
 struct inputs_reading inputs_publish(struct inputs *inputs);
 /* The line is out of step. Returns the slots whose readings are dropped. */

@@ -1,5 +1,6 @@
 #include "notices.h"
 
+#include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -30,13 +31,20 @@ void notices_report(const struct notices *notices, const struct rack_module *mod
     journal_note(&notices->journal, kind, subject.text, "", "%s", text);
 }
 
+static struct subject channel_subject(const struct notices *notices, struct mpsu_channel channel)
+{
+    struct subject subject;
+    snprintf(subject.text, sizeof subject.text, "%s.%s", notices->rack,
+             mpsu_channel_name(channel).text);
+    return subject;
+}
+
 static void note_channel(const struct notices *notices, const struct rack_module *module,
                          unsigned number, const char *who)
 {
     const struct mpsu_side *side = &module->type->outputs;
-    struct subject subject;
-    snprintf(subject.text, sizeof subject.text, "%s.%s", notices->rack,
-             mpsu_channel_name((struct mpsu_channel){module->id, true, (uint8_t)number}).text);
+    const struct subject subject =
+        channel_subject(notices, (struct mpsu_channel){module->id, true, (uint8_t)number});
     journal_note(&notices->journal, JOURNAL_OUTPUT, subject.text, who, "%s to %g%s",
                  side->kind == MPSU_COUNTERS ? "preset" : "set",
                  mpsu_side_value(side, module->outputs, number),
@@ -53,6 +61,16 @@ void notices_outputs(const struct notices *notices, const struct rack_module *mo
             note_channel(notices, module, channel, who);
         }
     }
+}
+
+void notices_total(const struct notices *notices, struct mpsu_channel counter, uint64_t was,
+                   uint64_t total, const char *who)
+{
+    const struct subject subject = channel_subject(notices, counter);
+    struct error text;
+    error_set(&text, "set the total from %" PRIu64 " to %" PRIu64 " pulses", was, total);
+    journal_note(&notices->journal, JOURNAL_COMMAND, subject.text, who, "%s", text.text);
+    log_say(notices->log, LEVEL_INFO, "%s: %s, asked by %s", subject.text, text.text, who);
 }
 
 void notices_command(const struct notices *notices, const struct rack_image *image,

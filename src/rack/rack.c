@@ -31,8 +31,8 @@ static void make_parts(struct rack *rack, struct trace *trace)
         .hooks = worker_line_hooks(rack),
     });
     rack->outputs = outputs_new((struct word_policy){config->on_reconnect, config->on_start});
-    rack->inputs = inputs_new(&rack->image);
     rack->counters = counters_new(&rack->image);
+    rack->inputs = inputs_new(&rack->image, rack->counters);
     rack->health = health_new(&rack->image, &rack->notices);
     rack->rota = rota_new(&rack->image, rack->health, &config->port);
     rack->roster = roster_new(&rack->image, config, &rack->notices);
@@ -43,8 +43,8 @@ static void free_parts(struct rack *rack)
     roster_free(rack->roster);
     rota_free(rack->rota);
     health_free(rack->health);
-    counters_free(rack->counters);
     inputs_free(rack->inputs);
+    counters_free(rack->counters);
     outputs_free(rack->outputs);
     line_free(rack->line);
 }

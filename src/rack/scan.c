@@ -34,7 +34,12 @@ void scan_publish_held(struct rack *rack)
         return;
     }
     rota_note_read_time(rack->rota, reading.slot, reading.line_time);
-    counters_advance(rack->counters, reading.slot);
+    if (reading.checked_words != 0) {
+        /* Readings that have just become longer must not make the next modules stale. */
+        rota_estimate_cycle(rack->rota);
+    }
+    health_read(rack->health, reading.slot, reading.has_rejected, clock_now());
+    counters_advance(rack->counters, reading.slot, reading.checked_words);
     publish_module(rack, reading.slot);
     if (rack->image.modules[reading.slot].is_read) {
         demand_settle(rack, rack_slot_bit(reading.slot), reading.started_at, RACK_DONE);
@@ -53,7 +58,7 @@ void scan_step(struct rack *rack, size_t slot, bool in_turn)
         inputs_fail(rack->inputs);
         return;
     }
-    bool is_held = inputs_take(rack->inputs, reply.data, clock_now() - now);
+    bool is_held = inputs_take(rack->inputs, reply.data, now, clock_now());
     if (is_held && line_is_in_step(rack->line) && line_clean_at(rack->line) == NEVER) {
         scan_publish_held(rack);
     }

@@ -9,7 +9,8 @@ static bool change_scan(struct rack *rack, size_t slot, struct config_scan wante
     struct rack_module *module = &rack->image.modules[slot];
     const struct config_scan had = module->scan;
     if (had.scan == wanted.scan && had.period_ms == wanted.period_ms && had.mask == wanted.mask &&
-        had.timeout_ms == wanted.timeout_ms && had.stale_ms == wanted.stale_ms) {
+        had.timeout_ms == wanted.timeout_ms && had.stale_ms == wanted.stale_ms &&
+        had.verify == wanted.verify) {
         return false;
     }
     inputs_change_mask(rack->inputs, slot, wanted.mask);
@@ -95,6 +96,7 @@ static struct config_scan merge(struct config_scan running, const struct config_
     running.scan = after->scan != before->scan ? after->scan : running.scan;
     running.mask = after->mask != before->mask ? after->mask : running.mask;
     running.stale_ms = after->stale_ms;
+    running.verify = after->verify;
     if (after->period_ms != before->period_ms) {
         running.period_ms = after->period_ms;
     }
@@ -108,6 +110,7 @@ static struct config_scan merge(struct config_scan running, const struct config_
 static void adopt_scan_settings(struct config_rack *own, const struct config_rack *wanted)
 {
     const struct config_rack no_sections = {0};
+    own->verify = wanted->verify;
     for (size_t i = 0; i < own->module_count; i++) {
         own->modules[i].scan = config_module_for(wanted, own->modules[i].id).scan;
     }
@@ -128,6 +131,7 @@ static void adopt_scan_settings(struct config_rack *own, const struct config_rac
 void settings_reconfigure(struct rack *rack, const struct config_rack *config)
 {
     rack->image.timeout_ms = config->timeout_ms;
+    rack->config.retries = config->retries;
     rack->config.repeat_writes = config->repeat_writes;
     rack->image.repeats_crowd_line &= config->repeat_writes == CONFIG_REPEATS_SEND;
     rack->config.may_be_written = config->may_be_written;

@@ -48,7 +48,7 @@ static bool keep_waiting(void *context)
     pthread_mutex_lock(&rack->lock);
     usec_t now = clock_now();
     keep_time(rack, now);
-    persist_changes(rack);
+    totals_store_and_answer(rack);
     bool wait = rack->stop.requested_at == 0 || now < rack->stop.requested_at + STOP_GRACE ||
                 must_finish_before_stop(rack);
     pthread_mutex_unlock(&rack->lock);
@@ -186,13 +186,14 @@ static void finish(struct rack *rack)
     jobs_refuse_waiting(rack, RACK_NO_ANSWER, true);
     demand_settle(rack, UINT64_MAX, NEVER, RACK_BUSY);
     debts_report_unpaid(rack);
+    totals_store_and_answer(rack);
     persist_clean_stop(rack);
     rack->stop.is_done = true;
 }
 
 bool worker_step(struct rack *rack)
 {
-    persist_changes(rack);
+    totals_store_and_answer(rack);
     persist_repair(rack);
     if (line_is_in_step(rack->line)) {
         exchange_check_clear(rack);

@@ -106,6 +106,7 @@ struct rack {
     struct repeats repeats;
     struct restart restart;
     struct stop stop;
+    struct rack_job *unstored_totals; /* commands that wait for that */
     struct rack_job *job_on_line;
     size_t last_slot; /* of the last exchange */
 };
@@ -134,6 +135,10 @@ void answers_await(struct rack *rack, struct rack_job *job, const struct rack_or
 void answers_release_watchdog(struct rack *rack, struct rack_job *job);
 /* Gives up a job that is in no list. */
 void answers_give(struct rack *rack, struct rack_job *job, enum rack_outcome outcome);
+
+/* totals.c: the command to set a total. */
+/* Stores all that has changed, and then answers those commands. Unlocks. */
+void totals_store_and_answer(struct rack *rack);
 
 /* demand.c: jobs that wait for modules to be read. */
 void demand_add(struct rack *rack, struct rack_job *job);

@@ -7,10 +7,12 @@ static void tell_counters(struct rack *rack, struct output_place place, uint16_t
 {
     if (ending == WORD_TAKEN) {
         counters_preset(rack->counters, place.slot, place.word, sent);
+        inputs_preset(rack->inputs, place.slot, place.word, sent);
     } else if (ending == WORD_REFUSED) {
         counters_stayed(rack->counters, place.slot);
     } else {
         counters_lose(rack->counters, place.slot, UINT32_C(1) << place.word);
+        inputs_fail(rack->inputs);
     }
 }
 

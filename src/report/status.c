@@ -106,6 +106,8 @@ json_t *report_module(const struct rack_image *image, const struct rack_module *
                     mpsu_result_text(module->last_result));
     if (has_inputs) {
         report_put(view, "scan", json_boolean(module->scan.scan));
+        report_put(view, "verify", json_boolean(module->scan.verify));
+        report_put(view, "rejected_readings", report_count(module->rejected_readings));
     }
     if (mpsu_holds_outputs(type)) {
         report_put(view, "outputs_confirmed", json_boolean(rack_outputs_confirmed(module)));
@@ -150,6 +152,7 @@ static void put_line(json_t *view, const struct rack_image *image, double use)
     report_put(view, "wire_time_ms", report_ms(image->wire_time));
     report_put(view, "exchanges", report_count(image->exchanges));
     report_put(view, "failed_exchanges", report_count(image->failed_exchanges));
+    report_put(view, "rejected_readings", report_count(image->rejected_readings));
     report_put_code(view, "last_result", image->last_result, mpsu_result_text(image->last_result));
     report_put(view, "writes_waiting", report_count(image->writes_waiting));
     report_put(view, "advice",

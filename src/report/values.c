@@ -59,6 +59,9 @@ static json_t *channel_view(const struct scene *scene, struct mpsu_channel chann
     report_put(view, "module", json_string(mpsu_module_name(channel.module).text));
     report_put(view, "channel", json_integer(channel.number));
     report_put(view, "unit_id", json_integer(scene->unit->id));
+    if (kind == MPSU_COUNTERS && !channel.is_output && module != NULL) {
+        report_put(view, "total", report_count(module->totals[channel.number]));
+    }
     enum config_table table;
     uint16_t address;
     if (module != NULL && map_locate(module, channel, &table, &address)) {

@@ -20,9 +20,16 @@ void tag_rate_restart(struct tag_rate *rate)
 void tag_rate_add(struct tag_rate *rate, usec_t window, struct tag_rate_point reading)
 {
     struct tag_rate_point *points = rate->points;
-    if (rate->count > 0 && reading.at <= usec_max(rate->at, points[rate->count - 1].at)) {
+    if (rate->count > 0 && reading.at == rate->latest.at) {
+        for (size_t i = 0; i < rate->count; i++) {
+            points[i].value += reading.value - rate->latest.value;
+        }
+        rate->latest = reading;
+    }
+    if (rate->count > 0 && reading.at <= rate->latest.at) {
         return;
     }
+    rate->latest = reading;
     while (rate->count > 1 && reading.at - points[1].at >= window) {
         memmove(points, points + 1, --rate->count * sizeof *points);
     }

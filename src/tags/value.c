@@ -98,6 +98,14 @@ bool tag_write_action(const struct config_tag *tag, double value, struct rack_ac
     return rack_action_for_channel(tag->source, tag_calibrate(tag->calibration, within), action);
 }
 
+double tag_pulses_for(const struct config_tag *tag, double value)
+{
+    double pulses = tag_uncalibrate(tag->calibration, value, 0, INFINITY);
+    double below = tag_calibrate(tag->calibration, pulses - 1);
+    double above = tag_calibrate(tag->calibration, pulses + 1);
+    return value >= fmin(below, above) && value <= fmax(below, above) ? pulses : NAN;
+}
+
 const char *tag_status_text(enum tag_status status)
 {
     static const char *const texts[] = {

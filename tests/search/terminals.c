@@ -115,7 +115,7 @@ static void account_confirmed(struct model *model, uint16_t sent, const struct m
     }
 }
 
-/* A write with no bit pays the debt. */
+/* A write with no bit pays the debt, or is sent in the background. */
 static void exchange(struct model *model, struct model_write write, enum fate fate)
 {
     const struct word_write own = {.keep = (uint16_t)~write.bit, .value = write.value};
@@ -138,17 +138,56 @@ static void exchange(struct model *model, struct model_write write, enum fate fa
     word_end(&model->word, sent, fate == CONFIRMED ? WORD_TAKEN : failure);
 }
 
+/* False if the master's write is refused. */
+static bool take_write(struct model *model, size_t master, struct model_write *write)
+{
+    *write = model->writes[master];
+    uint16_t keep = (uint16_t)~write->bit;
+    model->writes[master] = (struct model_write){0};
+    if (watchdog_refuses(&model->watchdog, write->arrived_at) ||
+        watchdog_is_latched(&model->watchdog) ||
+        word_is_overtaken(&model->word, keep, write->arrived_at)) {
+        return false;
+    }
+    word_claim(&model->word, keep, write->arrived_at);
+    return true;
+}
+
 static void serve(struct model *model, size_t master, enum fate fate)
 {
-    const struct model_write write = model->writes[master];
-    uint16_t keep = (uint16_t)~write.bit;
-    model->writes[master] = (struct model_write){0};
-    if (!watchdog_refuses(&model->watchdog, write.arrived_at) &&
-        !watchdog_is_latched(&model->watchdog) &&
-        !word_is_overtaken(&model->word, keep, write.arrived_at)) {
-        word_claim(&model->word, keep, write.arrived_at);
+    struct model_write write;
+    if (take_write(model, master, &write)) {
         exchange(model, write, fate);
     }
+}
+
+/* With repeat_writes = skip. It needs no turn on the line. */
+static bool skip_repeat(struct model *model, int master)
+{
+    struct model_write write = model->writes[master];
+    const struct word_write own = {.keep = (uint16_t)~write.bit, .value = write.value};
+    if (write.arrived_at == 0 || watchdog_memory(&model->watchdog).owes_safe ||
+        !word_is_repeat(&model->word, own)) {
+        return false;
+    }
+    if (take_write(model, (size_t)master, &write)) {
+        require(model,
+                (model->terminals & write.bit) == write.value && !model->account.trip_is_open,
+                "a write was skipped that the terminal needed");
+        word_skip(&model->word);
+        account_confirmed(model, model->terminals, &write);
+    }
+    return true;
+}
+
+/* Alone, this stands for a line that is busy with other words. */
+static bool hand_over_trip(struct model *model, int unused)
+{
+    (void)unused;
+    if (watchdog_take_trip(&model->watchdog)) {
+        word_trip(&model->word, word_debt(&model->word) == DEBT_SAFE);
+    }
+    return true;
 }
 
 /* The scan always wants the line too. */
@@ -156,17 +195,17 @@ static bool use_line(struct model *model, int detail)
 {
     size_t master = (size_t)detail % MODEL_MASTERS;
     enum fate fate = (enum fate)(detail / MODEL_MASTERS);
-    if (watchdog_take_trip(&model->watchdog)) {
-        word_trip(&model->word, word_debt(&model->word) == DEBT_SAFE);
-    }
+    hand_over_trip(model, 0);
     const struct schedule_wants wants = {
+        .line_has_rested = true,
         .of = {
             [TURN_RELAY_DEBT] = word_urgency(&model->word) <= URGENCY_RELAY,
             [TURN_ORDINARY] = model->writes[master].arrived_at != 0,
             [TURN_SCAN] = true,
+            [TURN_BACKGROUND] = word_was_skipped(&model->word),
         }};
     enum turn turn = schedule_next(&(struct schedule){0}, &wants);
-    if (turn == TURN_RELAY_DEBT) {
+    if (turn == TURN_RELAY_DEBT || turn == TURN_BACKGROUND) {
         exchange(model, (struct model_write){0}, fate);
     } else if (turn == TURN_ORDINARY) {
         serve(model, master, fate);
@@ -259,6 +298,7 @@ static const struct {
     BY_BOTH("reply lost", use_line, 2 * REPLY_LOST),
     BY_BOTH("crash before it is sent", use_line, 2 * CRASH_BEFORE),
     BY_BOTH("crash before the reply", use_line, 2 * CRASH_AFTER),
+    BY_BOTH("skipped", skip_repeat, 0),
     {"cable out", have_outage, CABLE_ONLY},
     {"rack loses power", have_outage, POWER_UNSEEN},
     {"rack loses power, and counters show it", have_outage, POWER_SEEN},
@@ -269,6 +309,7 @@ static const struct {
     {"host loses power", start_again, HOST_CUT},
     {"both lose power", start_again, PLANT_CUT},
     {"masters fall silent", fall_silent, 0},
+    {"other words go first", hand_over_trip, 0},
     {"acknowledge", acknowledge, 0},
     {"store fails", break_store, 0},
 };
@@ -328,9 +369,9 @@ uint64_t model_key(const struct model *model)
     const struct word_memory word = word_memory(&model->word);
     const struct watchdog_memory watchdog = watchdog_memory(&model->watchdog);
     const struct model_account *account = &model->account;
-    const unsigned pairs[] = {model->terminals,   word.value,           word.doubtful,
-                              word.debt,          model->word.sureness, account->may_return,
-                              account->safe_asked};
+    const unsigned pairs[] = {model->terminals,    word.value,           word.doubtful,
+                              word.debt,           model->word.sureness, account->may_return,
+                              account->safe_asked, model->word.repeats};
     const bool flags[] = {word.is_known,          word.is_distrusted, watchdog.is_armed,
                           watchdog.is_tripped,    watchdog.owes_safe, model->store_fails,
                           account->restore_asked, account->is_armed,  account->is_latched,

@@ -16,15 +16,6 @@ struct crowd {
     struct writer writers[MOST_MASTERS];
 };
 
-static struct rack_plan whole_module(struct mpsu_id id, uint16_t value)
-{
-    struct rack_plan plan = {.count = id.index == M210 ? 16 : 2};
-    for (size_t word = 0; word < plan.count; word++) {
-        plan.actions[word] = (struct rack_action){RACK_WRITE, id, (uint8_t)word, 0, value};
-    }
-    return plan;
-}
-
 static void write_without_pause(struct world *world)
 {
     struct crowd *crowd = world->context;

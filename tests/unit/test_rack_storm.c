@@ -1,5 +1,6 @@
 /* Random faults, power cuts, cyclic masters, bursts of writes and the watchdog, all at once, for
- * 100,000 exchanges (STORM_EXCHANGES) in each of the four framings. */
+ * 100,000 exchanges (STORM_EXCHANGES) in each of the four framings; and then in two of them with
+ * repeat_writes, verify and retries as well. */
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -37,6 +38,8 @@ struct cyclist {
     uint16_t bit;
     uint16_t value;
     bool taken;
+    bool is_repeat;
+    uint16_t last_taken;
     usec_t next_at;
     uint16_t may_be_on; /* the coils that the gateway may send as on without being asked again */
     usec_t unsafe_since;
@@ -45,6 +48,7 @@ struct cyclist {
 struct storm {
     bool calm;
     bool restores;
+    bool skips;
     usec_t spared_until;
     bool was_cut; /* and has been asked for nothing but tables since */
     usec_t unplugged_until;
@@ -87,6 +91,8 @@ static void hear_coils(const struct storm *storm, struct cyclist *cyclist, uint1
                     (value & cyclist->bit) == cyclist->value;
     assert_int_equal(value & ~(cyclist->may_be_on | (is_asked ? cyclist->value : 0)), 0);
     cyclist->taken |= is_asked && taken;
+    cyclist->last_taken = taken ? value : cyclist->last_taken;
+    cyclist->is_repeat |= (cyclist->last_taken & cyclist->bit) == cyclist->value;
     cyclist->may_be_on = taken ? value : cyclist->may_be_on;
 }
 
@@ -189,7 +195,8 @@ static void cycle(struct world *world, struct storm *storm, unsigned word)
 {
     struct cyclist *cyclist = &storm->cyclists[word];
     if (cyclist->is_open && cyclist->errand.outcome != RACK_PENDING) {
-        assert_true(cyclist->errand.outcome != RACK_DONE || cyclist->taken);
+        assert_true(cyclist->errand.outcome != RACK_DONE || cyclist->taken ||
+                    (storm->skips && cyclist->is_repeat));
         cyclist->is_open = false;
         bool pauses = world_random(world, 60) == 0;
         cyclist->next_at = world->now + (pauses ? world_random(world, 2000) * MILLISECOND : CYCLE);
@@ -199,6 +206,7 @@ static void cycle(struct world *world, struct storm *storm, unsigned word)
         cyclist->bit = (uint16_t)(1U << world_random(world, 16));
         cyclist->value = world_random(world, 3) != 0 ? cyclist->bit : 0;
         cyclist->taken = false;
+        cyclist->is_repeat = (cyclist->last_taken & cyclist->bit) == cyclist->value;
         world_submit(
             world, &cyclist->errand, (struct rack_origin){MASTERS + word, .priority = word == PLC},
             (struct rack_action){
@@ -275,21 +283,23 @@ static void check_the_calm(struct world *world, struct storm *storm)
     assert_true(storm->trips > 20 && world_image(world)->outages > 20);
 }
 
-static void weather(unsigned framing, uint64_t seed, uint64_t exchanges)
+static void weather(unsigned framing, uint64_t seed, uint64_t exchanges, bool skips)
 {
     /* Nine modules, so that the table is as long as the M230's reply. */
     static const struct mpsu_id modules[] = {{M201, 0}, {M201, 1}, {MY01, 0}, {MY01, 1}, {M113, 0},
                                              {M204, 0}, {M230, 0}, {M203, 0}, {M210, 0}, {0, 0}};
     struct storm *storm = memory_new(1, sizeof *storm);
     storm->restores = (seed / 4 + framing) % 2 != 0;
+    storm->skips = skips;
     bool learns = (seed / 8 + framing) % 4 != 0;
     char keys[512];
     snprintf(
         keys, sizeof keys,
         "timeout_ms = 300\ntable_check_ms = 5000\nwatchdog_ms = 500\nwatchdog_feed = priority\n"
-        "on_reconnect = %s\npatience = %s\n"
+        "on_reconnect = %s\npatience = %s\n%s"
         "[module MY01_00]\nsafe = hold\n[module MY01_01]\nsafe = hold",
-        storm->restores ? "restore" : "safe", learns ? "learn" : "full");
+        storm->restores ? "restore" : "safe", learns ? "learn" : "full",
+        skips ? "repeat_writes = skip\nretries = 2\n[module M204_00]\nverify = yes\n" : "");
     struct world *world = world_new(keys, modules);
     world->size_counts_header = (framing & 1U) != 0;
     world->has_no_service_byte = (framing & 2U) != 0;
@@ -325,12 +335,24 @@ static void no_wrong_value_and_no_wrong_write(void **state)
     (void)state;
     for (unsigned framing = 0; framing < 4; framing++) {
         weather(framing, 4 * setting("STORM_SEED", 131) + framing,
-                setting("STORM_EXCHANGES", 100000));
+                setting("STORM_EXCHANGES", 100000), false);
+    }
+}
+
+static void nor_where_writes_are_skipped_and_readings_retried(void **state)
+{
+    (void)state;
+    for (unsigned framing = 0; framing < 2; framing++) {
+        weather(framing, 4 * setting("STORM_SEED", 131) + framing,
+                setting("STORM_EXCHANGES", 100000), true);
     }
 }
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(no_wrong_value_and_no_wrong_write)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(no_wrong_value_and_no_wrong_write),
+        cmocka_unit_test(nor_where_writes_are_skipped_and_readings_retried),
+    };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

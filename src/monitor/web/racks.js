@@ -142,6 +142,7 @@ function moduleCard(module, values) {
   const remarks = [
     module.test !== 0 && `self-test: ${module.test_text}`,
     module.errors > 0 && plural(module.errors, "error"),
+    module.rejected_readings > 0 && plural(module.rejected_readings, "rejected reading"),
     channels.some((channel) => channel.assumed) && "dashed: assumed",
     module.known && module.age_ms !== null && `${verb} ${duration(module.age_ms)} ago`,
   ];

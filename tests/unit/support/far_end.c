@@ -41,6 +41,7 @@ static void put_inputs(struct world *world, struct far_module *module, const uin
         uint32_t value = module->is_still
                              ? module->still
                              : world_random(world, request[2] == 'U' ? 0x4800 : 0x10000);
+        value = world->input != NULL ? world->input(world, module, word) : value;
         struct sample *samples = module->samples[word];
         memmove(samples + 1, samples, (SAMPLES_KEPT - 1) * sizeof *samples);
         samples[0] = (struct sample){world->now, (uint16_t)value};
@@ -111,6 +112,9 @@ void far_end_hear(struct world *world, const uint8_t *request, size_t size)
     struct bytes reply = reply_to(world, request, mishap);
     reply.size = mishap == NOT_ANSWERED ? 0 : reply.size;
     spoil(world, mishap, &reply);
+    if (world->on_reply != NULL) {
+        world->on_reply(world, request, reply.at, reply.size);
+    }
     usec_t at = world->now + (usec_t)size * CHARACTER;
     if (world->wire_first < world->wire_end) {
         at = usec_max(at, world->wire[(world->wire_end - 1) % WIRE_SIZE].at);

@@ -269,3 +269,12 @@ const struct mpsu_id *large_rack(void)
                                              {M203, 6}, {M203, 7}, {M203, 8}, {M203, 9}, {0, 0}};
     return modules;
 }
+
+struct rack_plan whole_module(struct mpsu_id id, uint16_t value)
+{
+    struct rack_plan plan = {.count = id.index == M210 ? 16 : 2};
+    for (size_t word = 0; word < plan.count; word++) {
+        plan.actions[word] = (struct rack_action){RACK_WRITE, id, (uint8_t)word, 0, value};
+    }
+    return plan;
+}

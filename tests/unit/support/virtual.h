@@ -58,6 +58,9 @@ struct world {
     usec_t lateness;         /* of a LATE reply */
     usec_t think_time;       /* before every reply */
     enum mishap (*on_request)(struct world *world, const uint8_t *request);
+    /* If set, what the inputs are; and what the cable does to each reply. */
+    uint16_t (*input)(struct world *world, const struct far_module *module, unsigned word);
+    void (*on_reply)(struct world *world, const uint8_t *request, uint8_t *reply, size_t size);
     void (*on_tick)(struct world *world);
     usec_t tick; /* how often */
     void *context;
@@ -109,6 +112,8 @@ enum mishap follow_script(struct world *world, const uint8_t *request);
 
 /* Four M201, four M204, six M210 and ten M203, in that order. */
 const struct mpsu_id *large_rack(void);
+/* Sets every word of an M210 or an M203. */
+struct rack_plan whole_module(struct mpsu_id id, uint16_t value);
 /* Runs the steps until the action has its answer. */
 enum rack_outcome world_carry_out(struct world *world, struct rack_action action);
 /* The same as world_new, two seconds later. */

@@ -1,0 +1,34 @@
+#include "tempo.h"
+
+#include <math.h>
+
+enum { SPEED_UP = 2, PULSES_MISSED_WHEN_STOPPED = 4 };
+
+void tempo_note(struct tempo *tempo, uint16_t step, usec_t read_at)
+{
+    float since_move = (float)usec_max(read_at - tempo->moved_at, 1);
+    if (tempo->read_at == 0) {
+        tempo->moved_at = read_at;
+    } else if (step > 0) {
+        tempo->has_run |= tempo->rate > 0 && tempo->earlier_rate > 0;
+        tempo->earlier_rate = tempo->rate;
+        tempo->rate = (float)step / since_move;
+        tempo->moved_at = read_at;
+    } else if (tempo->rate * since_move > PULSES_MISSED_WHEN_STOPPED) {
+        tempo->rate = 0;
+    }
+    tempo->read_at = read_at;
+}
+
+/* By the slower of two moves, since a single jump is no rate. */
+uint16_t tempo_allowance(const struct tempo *tempo, usec_t now)
+{
+    float rate = fminf(tempo->rate, tempo->earlier_rate);
+    float pulses = SPEED_UP * rate * (float)(now - tempo->read_at);
+    return rate > 0 ? (uint16_t)fminf(pulses + 1, INT16_MAX) : 0;
+}
+
+bool tempo_has_run(const struct tempo *tempo)
+{
+    return tempo->has_run;
+}

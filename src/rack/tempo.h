@@ -1,0 +1,24 @@
+/* How fast one counter has lately been counting, and so what its next reading may show. Pure. */
+#ifndef RACK_TEMPO_H
+#define RACK_TEMPO_H
+
+#include <stdbool.h>
+
+#include "base/clock.h"
+
+/* Starts as all zeros, which is a counter that stands. The members are private. */
+struct tempo {
+    usec_t read_at;
+    usec_t moved_at;
+    float rate; /* pulses a microsecond, up to its last move */
+    float earlier_rate;
+    bool has_run;
+};
+
+void tempo_note(struct tempo *tempo, uint16_t step, usec_t read_at);
+/* The largest step that a reading at that time may show without being in doubt. */
+uint16_t tempo_allowance(const struct tempo *tempo, usec_t now);
+/* Whether it has ever been seen to keep moving, rather than just to jump. */
+bool tempo_has_run(const struct tempo *tempo);
+
+#endif
