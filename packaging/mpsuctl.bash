@@ -27,11 +27,11 @@ _mpsuctl_names() {
     local command=$1
     shift
     case $command in
-    read | watch | write | history | events)
+    read | watch | write | total | history | events)
         timeout 2 "$@" tags --json | sed -nE 's/^\{"name": "(([^"\\]|\\.)*)".*/\1/p' |
             sed -E 's/\\(.)/\1/g'
         ;;&
-    read | watch | write | test)
+    read | watch | write | total | test)
         timeout 2 "$@" status | awk '/^Rack / { rack = substr($2, 1, length($2) - 1) }
             $1 ~ /^M[0-9Y]+_[0-9]+$/ { print rack "." $1 }'
         ;;

@@ -10,7 +10,7 @@ bench:
 
 BENCH_PROGRAMS := $(addprefix $(BUILD)/bench/,load peer_bare peer_libmodbus peer_scan)
 
-bench-programs: $(BENCH_PROGRAMS)
+bench-programs: $(BENCH_PROGRAMS) $(BUILD)/tests/test_rack_flips
 	@:
 
 $(BENCH_PROGRAMS): $(BUILD)/bench/%: $(BUILD)/obj/tests/bench/%.o $(CORE)

@@ -4,51 +4,23 @@ import os
 import random
 import subprocess
 import sys
-import tempfile
 import time
 from collections import namedtuple
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 
-from harness import BUILD, Plant, Program, free_port, wait_until
+from harness import BUILD, Program, free_port, wait_until
+from large_rack import cyclic, flips, lost_reply, trip, verify
+from measuring import (CHARACTER_MS, LOAD_CORE, SERVER_CORE, new_plant, on_server_core, show,
+                       start_gateway, start_rack)
 
-# Servers get one core. This script, the load and the simulated racks get the other.
-SERVER_CORE, LOAD_CORE = (sorted(os.sched_getaffinity(0)) * 2)[:2]
 RUNS = 5
 ROUNDS = 25
 TURN_SECONDS = 0.4
 READ = "04" "1F40" "0010"  # the eight floats of an M204
-CHARACTER_MS = 10_000 / 9600
 # A server that is not busy throughout was waiting for the load, which is then the limit.
-Turn = namedtuple("Turn", "rate busy")
-
-
-def on_server_core():
-    os.sched_setaffinity(0, {SERVER_CORE})
-
-
-@contextmanager
-def new_plant():
-    with tempfile.TemporaryDirectory(prefix="mpsu-bench-") as directory:
-        plant = Plant(Path(directory))
-        try:
-            yield plant
-        finally:
-            plant.close()
-
-
-def start_rack(plant, modules=None, baud=9600, **options):
-    sim = plant.sim(modules, baud=baud, moving=True, logged=False, **options)
-    # It stands in for hardware, which would not wait for the load to give up the core.
-    with suppress(PermissionError):
-        os.sched_setscheduler(sim.pid, os.SCHED_FIFO, os.sched_param(1))
-    return sim
-
-
-def start_gateway(plant, *sims, tcp="", extra="", **options):
-    return plant.gateway(*sims, tcp="max_connections = 10000\n" + tcp, preexec_fn=on_server_core,
-                         extra="[recorder]\nenabled = no\n" + extra, **options)
+Turn = namedtuple("Turn", "rate busy cost")
 
 
 def start_load(port, masters, seconds, interval_ms=0, pdu=READ):
@@ -65,11 +37,6 @@ def findings(process):
     found = json.loads(output)
     assert found["exceptions"] == 0, found
     return found
-
-
-def show(what, figure, target="", met=None):
-    verdict = {None: "", True: "met", False: "MISSED"}[met]
-    print(f"  {what:<52} {figure:>20}   {target:<22} {verdict}".rstrip(), flush=True)
 
 
 @contextmanager
@@ -95,7 +62,8 @@ def all_servers():
 def take_turn(port, program, masters):
     before = cpu_seconds(program)
     rate = findings(start_load(port, masters, TURN_SECONDS))["rate"]
-    return Turn(rate, (cpu_seconds(program) - before) / TURN_SECONDS)
+    busy = (cpu_seconds(program) - before) / TURN_SECONDS
+    return Turn(rate, busy, 1e6 * busy / rate)
 
 
 def compare(servers, masters):
@@ -109,17 +77,19 @@ def ratio_to(peer, rounds):
 
 
 def throughput():
-    """Replies a second, while scanning eleven modules"""
+    """Replies a second, and processor time for each, while scanning eleven modules"""
     with all_servers() as servers:
         for masters in (16, 256):
             rounds = compare(servers, masters)
             for name in servers:
-                rate, busy = map(median, zip(*(turns[name] for turns in rounds)))
-                show(f"{masters} masters, {name}, {busy:.0%} busy", f"{rate:,.0f}")
-            for peer, wanted in (("libmodbus", 1.6), ("bare loop", 0.9)):
+                rate, busy, cost = map(median, zip(*(turns[name] for turns in rounds)))
+                show(f"{masters} masters, {name}, {busy:.0%} busy", f"{rate:,.0f}, {cost:.1f} us")
+            for peer, wanted in (("libmodbus", 1.6), ("bare loop", 0.95)):
                 ratio = ratio_to(peer, rounds)
                 show(f"{masters} masters, mpsud / {peer}", f"{ratio:.2f}", f"{wanted} or more",
                      ratio >= wanted)
+                saving = median(turns[peer].cost / turns["mpsud"].cost for turns in rounds)
+                show("    the same for a given processor time", f"{saving:.2f}")
 
 
 def round_trip():
@@ -295,7 +265,8 @@ def tags():
 
 def main():
     measures = {measure.__name__: measure for measure in (
-        throughput, round_trip, crowd, line, writes, racks, scan_times, footprint, tags)}
+        throughput, round_trip, crowd, line, writes, racks, scan_times, footprint, tags,
+        cyclic, trip, lost_reply, verify, flips)}
     if unknown := set(sys.argv[1:]) - set(measures):
         sys.exit(f"unknown: {', '.join(unknown)}; the measures are {', '.join(measures)}")
     os.sched_setaffinity(0, {LOAD_CORE})

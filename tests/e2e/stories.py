@@ -74,3 +74,15 @@ def fill_the_disk(gateway):
     """No write reaches a module's record any more, nor the log."""
     hard = resource.getrlimit(resource.RLIMIT_FSIZE)[1]
     resource.prlimit(gateway.pid, resource.RLIMIT_FSIZE, (0, hard))
+
+
+ANALOG_BLOCKS = range(9032, 9600, 100)
+RELAY_BLOCKS = range(7000, 8000, 100)
+
+
+def write_every_output(master):
+    """One round of a PLC on the large rack: sixteen requests, for 1 V and relays 0 and 2."""
+    for address in ANALOG_BLOCKS:
+        master.write(address, *[1000] * 16)
+    for address in RELAY_BLOCKS:
+        master.write(address, 5, 0)
