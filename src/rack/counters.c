@@ -18,7 +18,7 @@ struct bank {
     uint32_t started;
     uint32_t followed;
     uint32_t jumping;
-    enum counters_gap gap;
+    enum reading_gap gap;
     usec_t save_at;
     uint16_t last[MPSU_MAX_WORDS];
     struct course courses[MPSU_MAX_WORDS];
@@ -108,8 +108,7 @@ struct verify_outlook counters_outlook(const struct counters *counters, size_t s
 {
     const struct bank *bank = &counters->banks[slot];
     return (struct verify_outlook){is_followed(bank, channel), bank->last[channel],
-                                   tempo_allowance(&bank->courses[channel].tempo, now),
-                                   bank->gap != GAP_NONE};
+                                   tempo_allowance(&bank->courses[channel].tempo, now), bank->gap};
 }
 
 static bool can_testify(const struct bank *bank, unsigned channel)
@@ -158,7 +157,7 @@ void counters_set_total(struct counters *counters, size_t slot, unsigned channel
     bank->save_at = 0;
 }
 
-void counters_doubt(struct counters *counters, uint64_t slots, enum counters_gap gap)
+void counters_doubt(struct counters *counters, uint64_t slots, enum reading_gap gap)
 {
     for (; slots != 0; slots &= slots - 1) {
         struct bank *bank = &counters->banks[__builtin_ctzll(slots)];

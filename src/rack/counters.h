@@ -14,9 +14,6 @@ struct counters_memory {
     uint64_t totals[MPSU_MAX_WORDS];
 };
 
-/* What has come between two readings. */
-enum counters_gap { GAP_NONE, GAP_FAILED_EXCHANGE, GAP_OUTAGE };
-
 struct counters;
 
 struct counters *counters_new(struct rack_image *image);
@@ -31,7 +28,7 @@ struct verify_outlook counters_outlook(const struct counters *counters, size_t s
 void counters_advance(struct counters *counters, size_t slot, uint32_t checked);
 void counters_set_total(struct counters *counters, size_t slot, unsigned channel, uint64_t total);
 /* The modules may have been without power for a moment, so a lower count need not be a wrap. */
-void counters_doubt(struct counters *counters, uint64_t slots, enum counters_gap gap);
+void counters_doubt(struct counters *counters, uint64_t slots, enum reading_gap gap);
 
 /* Before a preset or a restart, so that a crash cannot count the jump as pulses. */
 void counters_may_jump(struct counters *counters, size_t slot, uint32_t channels);

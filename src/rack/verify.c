@@ -72,7 +72,17 @@ static unsigned readings_needed(const struct verify_case *word)
     const struct verify_outlook *outlook = &word->outlook;
     int first_step = word->readings[0] - outlook->base;
     bool is_routine = first_step >= 0 && first_step <= VERIFY_ROUTINE_STEP;
-    return is_routine && !word->is_strict && !outlook->follows_gap ? 1 : 2;
+    return is_routine && !word->is_strict && outlook->gap == GAP_NONE ? 1 : 2;
+}
+
+/* The largest step that is believed on one reading of three, since two may be spoiled. After an
+ * outage it is likelier to be the spoiled count of a counter that was cleared. */
+static uint16_t likely_step(const struct verify_outlook *outlook)
+{
+    if (outlook->gap == GAP_NONE && outlook->allowance < VERIFY_ROUTINE_STEP) {
+        return VERIFY_ROUTINE_STEP;
+    }
+    return outlook->gap == GAP_OUTAGE ? 0 : outlook->allowance;
 }
 
 /* A counter only goes up. So if any reading is true, it has really passed the lowest of them. */
@@ -93,10 +103,8 @@ static struct verify_verdict judge_counter(const struct verify_case *word)
     bool is_last = word->count == VERIFY_MOST_READINGS;
     bool has_small_step_twice =
         word->count == 2 && word->readings[0] == word->readings[1] && least <= VERIFY_SMALL_STEP;
-    /* After a gap, the one that looks likely may be a spoiled count of a counter that was cleared.
-     */
-    unsigned needed = is_last && !outlook->follows_gap ? 1 : readings_needed(word);
-    if (least == 0 || allowed >= needed || has_small_step_twice) {
+    if (least <= (is_last ? likely_step(outlook) : 0) || allowed >= readings_needed(word) ||
+        has_small_step_twice) {
         return (struct verify_verdict){finding, (uint16_t)(outlook->base + least)};
     }
     return is_last ? (struct verify_verdict){finding, middle_reading(word)} : read_again;

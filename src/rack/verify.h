@@ -14,13 +14,16 @@ enum {
     VERIFY_ROUTINE_STEP = 4096,
 };
 
+/* What has come between two readings of a counter, and so may have cleared it. */
+enum reading_gap { GAP_NONE, GAP_FAILED_EXCHANGE, GAP_OUTAGE };
+
 /* What is known of a word before it is read. */
 struct verify_outlook {
     bool has_base;
     uint16_t base; /* as it was last published, or preset */
     /* Of a counter: */
     uint16_t allowance; /* the step that its recent rate allows */
-    bool follows_gap;   /* it may have been cleared */
+    enum reading_gap gap;
 };
 
 struct verify_case {

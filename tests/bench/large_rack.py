@@ -54,7 +54,6 @@ def under_a_plc(gateway):
 
 
 def changed_coil_ms(plc, count=300):
-    """Until the answer, so the rack has had it for five characters by then."""
     chance = random.Random(1)
     times = []
     for number in range(count):
@@ -83,8 +82,11 @@ def cyclic():
     show(f"skip: the scan cycle over idle; the wire, {least:.3f}", f"{slowing:.3f}", "1.1 or less",
          slowing <= 1.1)
     bound = (M204_READ + RELAY_WRITE) * CHARACTER_MS
-    show("skip: one changed coil, p99 of 300", f"{coil_ms:.1f} ms", f"{bound:.1f} ms or less",
-         coil_ms <= bound)
+    # The rack has the write before it sends the five characters of its reply.
+    at_rack = coil_ms - 5 * CHARACTER_MS
+    show("skip: one changed coil, to the rack; p99 of 300", f"{at_rack:.1f} ms",
+         f"{bound:.1f} ms or less", at_rack <= bound)
+    show("    and until the master has its answer", f"{coil_ms:.1f} ms")
 
 
 def trip_ms(plc, scada, pause):

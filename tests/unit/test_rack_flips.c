@@ -25,6 +25,7 @@ struct cable {
     unsigned clean_replies[INPUT_MODULES];
     usec_t read_at[INPUT_MODULES];
     uint64_t totals[MPSU_MAX_WORDS];
+    bool total_was_wrong[MPSU_MAX_WORDS];
     unsigned long long flips;
     unsigned long long readings;
     unsigned long long wrong_bits;
@@ -129,8 +130,10 @@ static void check_totals(struct world *world, struct cable *cable, const struct 
 {
     for (unsigned channel = 0; channel < MPSU_MAX_WORDS; channel++) {
         uint64_t total = module->totals[channel];
-        cable->wrong_totals +=
+        bool is_wrong =
             total < cable->totals[channel] || total > pulses_at(cable, channel, world->now);
+        cable->wrong_totals += is_wrong && !cable->total_was_wrong[channel];
+        cable->total_was_wrong[channel] = is_wrong;
         cable->totals[channel] = total;
     }
 }

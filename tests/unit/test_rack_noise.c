@@ -74,6 +74,8 @@ static void no_flipped_bit_moves_a_standing_counter(void **state)
     /* Nor just after a jump, nor where two large ones are alike. */
     assert_int_equal(total_after(world, SCRIPT(30000, 30000, 30000, 30001, 30000)), 30000);
     assert_int_equal(total_after(world, SCRIPT(13616, 13616, 30000)), 30000);
+    /* Nor where two differ, and the counter has just begun to move. */
+    assert_int_equal(total_after(world, SCRIPT(30600 ^ 0x8000, 30600 ^ 0x0800, 30600)), 30600);
     world_free(world);
 }
 
