@@ -11,7 +11,7 @@ static uint32_t float_bits(double value)
     if (isnan(value)) {
         return QUIET_NAN;
     }
-    float narrow = (float)fmax(-FLT_MAX, fmin(value, FLT_MAX));
+    float narrow = fabs(value) <= FLT_MAX ? (float)value : (float)copysign(FLT_MAX, value);
     uint32_t bits;
     memcpy(&bits, &narrow, sizeof bits);
     return bits;

@@ -1,19 +1,22 @@
 #include "connection.h"
 
 #include <event2/event.h>
+#include <linux/sockios.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
-#include <poll.h>
 #include <stdlib.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include "base/memory.h"
 #include "intake.h"
 
 /* libmodbus cannot finish a partial send, so room is made sure of beforehand. Linux calls a socket
- * writable while a third of its buffer is free, which holds this many replies and their overhead.
- * It is also the most that one connection is served before the others have a turn. */
-enum { SOCKET_BUFFER_SIZE = 32 * 1024, REPLIES_PER_CHECK = 8 };
+ * writable while a third of its buffer is free, which holds so many replies and their overhead. */
+enum { SOCKET_BUFFER_SIZE = 32 * 1024, ROOM_IF_WRITABLE = 8, ROOM_IF_EMPTY = 3 * ROOM_IF_WRITABLE };
+
+/* The most that one connection is served before the others have a turn. */
+enum { REPLIES_PER_TURN = 8 };
 
 enum { KEEPALIVE_IDLE_S = 60, KEEPALIVE_INTERVAL_S = 10, DEAD_PEER_MS = 90 * 1000 };
 
@@ -50,10 +53,15 @@ void connection_touch(struct connection *connection, usec_t now)
     TAILQ_INSERT_TAIL(&connection->pool->by_idleness, connection, in_pool);
 }
 
-static bool has_room_to_reply(int fd)
+/* A master that waits for each answer has acknowledged it by the time that it asks again. */
+static bool has_room_to_reply(struct connection *connection)
 {
-    struct pollfd socket = {.fd = fd, .events = POLLOUT};
-    return poll(&socket, 1, 0) == 1;
+    int unacknowledged = 0;
+    if (connection->credit == 0 && ioctl(connection->fd, SIOCOUTQ, &unacknowledged) == 0 &&
+        unacknowledged == 0) {
+        connection->credit = ROOM_IF_EMPTY;
+    }
+    return connection->credit > 0;
 }
 
 /* RTU has no transaction id, so a late reply would pass for the answer to the next request. Of the
@@ -113,7 +121,7 @@ static enum progress serve_one(struct connection *connection)
 
 static enum progress serve_some(struct connection *connection)
 {
-    for (bool is_first = true;; is_first = false) {
+    for (unsigned served = 0;; served++) {
         if (connection->session.is_waiting || connection->is_yielding ||
             connection->pool->entrance.lobby->is_quiesced) {
             return PAUSED;
@@ -121,12 +129,9 @@ static enum progress serve_some(struct connection *connection)
         if (connection->framer.size == 0 && inbox_is_empty(&connection->inbox)) {
             return NEEDS_INPUT;
         }
-        if (connection->credit == 0) {
-            if (!is_first || !has_room_to_reply(connection->fd)) {
-                connection->is_yielding = true;
-                return event_add(connection->writable, NULL) == 0 ? PAUSED : OVER;
-            }
-            connection->credit = REPLIES_PER_CHECK;
+        if (served == REPLIES_PER_TURN || !has_room_to_reply(connection)) {
+            connection->is_yielding = true;
+            return event_add(connection->writable, NULL) == 0 ? PAUSED : OVER;
         }
         enum progress progress = serve_one(connection);
         if (progress != GOING_ON) {
@@ -179,7 +184,7 @@ static void on_writable(evutil_socket_t fd, short events, void *argument)
     (void)events;
     struct connection *connection = argument;
     connection->is_yielding = false;
-    connection->credit = REPLIES_PER_CHECK;
+    connection->credit = ROOM_IF_WRITABLE;
     advance(connection);
 }
 

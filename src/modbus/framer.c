@@ -13,12 +13,12 @@ size_t framer_room(const struct framer *framer)
 void framer_add(struct framer *framer, const uint8_t *bytes, size_t size, bool after_pause)
 {
     assert(size <= framer_room(framer));
-    if (size > 0) {
-        memcpy(framer->bytes + framer->size, bytes, size);
+    memcpy(framer->bytes + framer->size, bytes, size);
+    if (size > 0 && framer->framing == CONFIG_FRAMING_RTU) {
         memset(framer->follows_pause + framer->size, false, size);
         framer->follows_pause[framer->size] = after_pause;
-        framer->size += size;
     }
+    framer->size += size;
 }
 
 enum framer_event framer_next(struct framer *framer, bool is_silent, struct adu *request)
@@ -42,7 +42,9 @@ enum framer_event framer_next(struct framer *framer, bool is_silent, struct adu 
     framer->is_in_step = cut.event != FRAMER_NOISE;
     framer->is_lost = cut.is_blind;
     framer->size -= cut.size;
-    memmove(framer->bytes, framer->bytes + cut.size, framer->size);
-    memmove(framer->follows_pause, framer->follows_pause + cut.size, framer->size);
+    if (framer->size > 0) {
+        memmove(framer->bytes, framer->bytes + cut.size, framer->size);
+        memmove(framer->follows_pause, framer->follows_pause + cut.size, framer->size);
+    }
     return cut.event;
 }
