@@ -52,7 +52,7 @@ enum line_table {
 struct line_news {
     enum mpsu_result fault; /* unless MPSU_DONE, the link is down or has failed again */
     enum line_table table;
-    bool missed_a_table; /* that a check asked for, so the rack may have been off for a moment */
+    bool missed_a_table; /* so the rack may have been off for a moment */
     /* With a recovered table: */
     bool was_relearned;
     bool ends_outage;    /* the rack may have been without power */

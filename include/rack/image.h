@@ -55,9 +55,10 @@ struct rack_module {
     uint64_t errors;
     uint64_t rejected_readings; /* that the next did not bear out */
 
-    bool is_read;        /* the inputs answer the present mask, in this run of the rack */
-    usec_t read_at;      /* when the oldest of the inputs was asked for; 0 if never */
-    uint32_t read_words; /* a bit for each input word that holds a reading */
+    bool is_read;         /* the inputs answer the present mask, in this run of the rack */
+    usec_t read_at;       /* when the oldest of the inputs was asked for; 0 if never */
+    usec_t checking_time; /* of its latest reading, if that had to be repeated; or 0 */
+    uint32_t read_words;  /* a bit for each input word that holds a reading */
     uint16_t inputs[MPSU_MAX_WORDS];
     uint64_t totals[MPSU_MAX_WORDS]; /* of counters: the counts, accumulated across wraps */
 

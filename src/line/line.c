@@ -133,6 +133,7 @@ usec_t line_recovery_time(const struct line *line)
 struct line_news line_take_news(struct line *line)
 {
     struct line_news news = line->news;
+    news.missed_a_table |= outage_take_ignored_ask(&line->outage);
     line->news = (struct line_news){.fault = MPSU_DONE};
     return news;
 }

@@ -39,6 +39,7 @@ void outage_hear_tables(struct outage *outage, unsigned count, usec_t now)
     if (outage->asks > 0) {
         bool is_all_answered =
             !outage->awaits_reply && !outage->has_lost_sight && count >= outage->asks;
+        outage->has_ignored_ask |= count < outage->asks;
         outage->has_happened |= !is_all_answered && is_too_long(outage, outage->asked_at);
         outage->awaits_reply = outage->has_lost_sight = outage->is_limit_waived = false;
         outage->asks = 0;
@@ -76,6 +77,13 @@ bool outage_is_feared(const struct outage *outage, usec_t now)
 {
     bool is_waiting = outage->awaits_reply || outage->asks > 0 || outage->has_lost_sight;
     return outage->has_happened || (is_waiting && is_too_long(outage, now));
+}
+
+bool outage_take_ignored_ask(struct outage *outage)
+{
+    bool has_ignored_ask = outage->has_ignored_ask;
+    outage->has_ignored_ask = false;
+    return has_ignored_ask;
 }
 
 bool outage_end(struct outage *outage)

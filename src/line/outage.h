@@ -20,6 +20,7 @@ struct outage {
     bool has_lost_sight;
     bool is_limit_waived;
     bool has_happened;
+    bool has_ignored_ask;
 };
 
 void outage_ask_module(struct outage *outage);
@@ -38,6 +39,8 @@ unsigned outage_unanswered_asks(const struct outage *outage);
 usec_t outage_last_chance(const struct outage *outage);
 bool outage_has_happened(const struct outage *outage);
 bool outage_is_feared(const struct outage *outage, usec_t now);
+/* Whether a request for the table has been left unanswered since the last call. */
+bool outage_take_ignored_ask(struct outage *outage);
 /* Returns whether there was one. */
 bool outage_end(struct outage *outage);
 

@@ -10,8 +10,8 @@
 
 struct course {
     struct tempo tempo;
-    uint16_t unchecked; /* the last step, if a single reading vouched for it */
-    uint16_t ahead;     /* pulses that are in the total, and that the counter has yet to count */
+    uint16_t on_trust; /* the last step, if it was believed because the rate allowed it */
+    uint16_t ahead;    /* pulses that are in the total, and that the counter has yet to count */
 };
 
 struct bank {
@@ -58,7 +58,8 @@ static bool is_followed(const struct bank *bank, unsigned channel)
     return (bank->followed >> channel & 1U) != 0;
 }
 
-static uint16_t pulses_since(const struct bank *bank, unsigned channel, uint16_t count)
+static uint16_t pulses_since(const struct bank *bank, unsigned channel, uint16_t count,
+                             usec_t read_at)
 {
     if ((bank->started >> channel & 1U) == 0) {
         return count;
@@ -68,9 +69,11 @@ static uint16_t pulses_since(const struct bank *bank, unsigned channel, uint16_t
     }
     uint16_t step = (uint16_t)(count - bank->last[channel]);
     /* On a noisy cable exchanges fail all the time, and must not cost pulses at every wrap. */
+    const struct tempo *tempo = &bank->courses[channel].tempo;
+    bool is_like_a_wrap = step <= VERIFY_ROUTINE_STEP && step <= tempo_utmost(tempo, read_at) &&
+                          (count > 0 || !tempo_stands(tempo));
     bool has_wrapped =
-        bank->gap == GAP_NONE || (bank->gap == GAP_FAILED_EXCHANGE && step <= VERIFY_ROUTINE_STEP &&
-                                  tempo_has_run(&bank->courses[channel].tempo));
+        bank->gap == GAP_NONE || (bank->gap == GAP_FAILED_EXCHANGE && is_like_a_wrap);
     /* Wrapped or cleared, it has counted this many at least. */
     return count < bank->last[channel] && !has_wrapped ? count : step;
 }
@@ -80,22 +83,26 @@ static uint16_t pulses_since(const struct bank *bank, unsigned channel, uint16_t
 static uint16_t slip_of(const struct bank *bank, unsigned channel, uint16_t count)
 {
     int back = is_followed(bank, channel) ? bank->last[channel] - count : 0;
-    bool is_little = back <= bank->courses[channel].unchecked ||
+    bool is_little = back <= bank->courses[channel].on_trust ||
                      (back <= VERIFY_SMALL_STEP && bank->gap == GAP_NONE);
     return back > 0 && is_little ? (uint16_t)back : 0;
 }
 
 /* Returns what the total gains. It never goes down: it waits for the counter to catch up. */
-static uint16_t follow(struct bank *bank, unsigned channel, const struct rack_module *module,
-                       bool is_checked)
+static uint16_t follow(struct bank *bank, unsigned channel, const struct rack_module *module)
 {
     struct course *course = &bank->courses[channel];
     uint16_t count = module->inputs[channel];
     uint16_t slip = slip_of(bank, channel, count);
-    uint16_t step = slip > 0 ? 0 : pulses_since(bank, channel, count);
+    uint16_t step = slip > 0 ? 0 : pulses_since(bank, channel, count, module->read_at);
     uint16_t caught_up = step < course->ahead ? step : course->ahead;
     course->ahead = (uint16_t)usec_min(course->ahead + slip - caught_up, UINT16_MAX);
-    course->unchecked = is_checked ? 0 : step;
+    /* The reading after a spoiled one may be spoiled alike, so standing still proves nothing yet.
+     */
+    if (step > 0 || slip > 0 || tempo_stands(&course->tempo)) {
+        bool is_allowed = step <= tempo_allowance(&course->tempo, module->read_at);
+        course->on_trust = is_allowed ? (uint16_t)usec_min(step, VERIFY_ROUTINE_STEP) : 0;
+    }
     tempo_note(&course->tempo, step, module->read_at);
     bank->last[channel] = count;
     bank->started |= UINT32_C(1) << channel;
@@ -129,7 +136,7 @@ static void hear_witness(struct counters *counters, size_t slot)
     }
 }
 
-void counters_advance(struct counters *counters, size_t slot, uint32_t checked)
+void counters_advance(struct counters *counters, size_t slot)
 {
     struct rack_module *module = &counters->image->modules[slot];
     struct bank *bank = &counters->banks[slot];
@@ -143,7 +150,7 @@ void counters_advance(struct counters *counters, size_t slot, uint32_t checked)
     bool is_plain = true;
     for (unsigned channel = 0; channel < module->type->inputs.channels; channel++) {
         is_plain &= is_followed(bank, channel) && module->inputs[channel] >= bank->last[channel];
-        module->totals[channel] += follow(bank, channel, module, (checked >> channel & 1U) != 0);
+        module->totals[channel] += follow(bank, channel, module);
     }
     bank->gap = GAP_NONE;
     bank->save_at = usec_min(bank->save_at, is_plain ? module->read_at + SAVE_DELAY : 0);
@@ -189,7 +196,7 @@ void counters_preset(struct counters *counters, size_t slot, unsigned channel, u
 {
     struct bank *bank = &counters->banks[slot];
     bank->last[channel] = count;
-    bank->courses[channel].unchecked = 0;
+    bank->courses[channel].on_trust = 0;
     bank->followed |= UINT32_C(1) << channel;
     bank->jumping = 0;
     bank->save_at = 0;

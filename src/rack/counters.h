@@ -23,9 +23,8 @@ void counters_free(struct counters *counters);
 void counters_add(struct counters *counters, size_t slot, const struct counters_memory *stored);
 struct verify_outlook counters_outlook(const struct counters *counters, size_t slot,
                                        unsigned channel, usec_t now);
-/* The image has a new reading of the module, which need not have counters. The channels that have
- * their bit in `checked` were read more than once. */
-void counters_advance(struct counters *counters, size_t slot, uint32_t checked);
+/* The image has a new reading of the module, which need not have counters. */
+void counters_advance(struct counters *counters, size_t slot);
 void counters_set_total(struct counters *counters, size_t slot, unsigned channel, uint64_t total);
 /* The modules may have been without power for a moment, so a lower count need not be a wrap. */
 void counters_doubt(struct counters *counters, uint64_t slots, enum reading_gap gap);

@@ -123,14 +123,14 @@ static void take_module(struct rack *rack, size_t slot, struct roster_changes ch
     uint64_t bit = rack_slot_bit(slot);
     if ((changes.added & bit) != 0) {
         persist_load(rack, slot);
-        rota_note_read_time(rack->rota, slot, 0);
+        rota_note_read_time(rack->rota, slot, 0, false);
     }
     if (rack->discovery.adopts_stranger) {
         counters_lose(rack->counters, slot, UINT32_MAX);
     }
     unsigned doubts = rack->discovery.doubts | own_doubts(rack, slot, changes);
     outputs_doubt(rack->outputs, slot, doubts);
-    if ((changes.gone & bit) != 0) {
+    if ((changes.gone & bit) != 0 || !image->link_up) {
         outputs_unsettle(rack->outputs, slot);
     }
     bool was_away =
@@ -219,6 +219,15 @@ static void take_same_table(struct rack *rack)
     }
 }
 
+/* Too briefly for an outage, so no policy acts; but nothing is taken for granted either. */
+static void doubt_the_power(struct rack *rack)
+{
+    counters_doubt(rack->counters, UINT64_MAX, GAP_FAILED_EXCHANGE);
+    for (size_t slot = 0; slot < rack->image.module_count; slot++) {
+        outputs_unsettle(rack->outputs, slot);
+    }
+}
+
 void discovery_take_news(struct rack *rack)
 {
     struct discovery *discovery = &rack->discovery;
@@ -227,7 +236,7 @@ void discovery_take_news(struct rack *rack)
         take_fault(rack, news.fault);
     }
     if (news.missed_a_table) {
-        counters_doubt(rack->counters, UINT64_MAX, GAP_FAILED_EXCHANGE);
+        doubt_the_power(rack);
     }
     if (news.table == LINE_TABLE_RECOVERED) {
         take_recovery(rack, &news);

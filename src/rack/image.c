@@ -44,7 +44,9 @@ usec_t rack_stale_after(const struct rack_image *image, const struct rack_module
     if (scan->stale_ms != 0) {
         return scan->stale_ms * MILLISECOND;
     }
-    usec_t interval = usec_max(scan->period_ms * MILLISECOND, image->normal_cycle);
+    /* A reading that is repeated is as old as it is long by the time that it is published. */
+    usec_t interval = usec_max(scan->period_ms * MILLISECOND, image->normal_cycle) +
+                      (scan->verify ? module->checking_time : 0);
     return usec_max(STALE_AFTER_CYCLES * interval, SECOND);
 }
 

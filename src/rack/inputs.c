@@ -16,6 +16,7 @@ struct draft {
     uint32_t words_left; /* to be asked for in this round */
     uint32_t words_asked;
     unsigned round;
+    usec_t first_round_time;
     uint16_t seen[MPSU_MAX_WORDS][VERIFY_MOST_READINGS];
     uint16_t values[MPSU_MAX_WORDS];
 };
@@ -109,7 +110,9 @@ static void end_round(struct inputs *inputs, usec_t now)
             draft->reading.has_rejected |= blames_cable(inputs, word, verdict.finding);
         }
     }
-    draft->reading.checked_words |= draft->words_open;
+    draft->first_round_time =
+        draft->round == 0 ? draft->reading.line_time : draft->first_round_time;
+    draft->reading.is_repeated |= draft->words_open != 0;
     draft->words_left = draft->words_open;
     draft->round++;
 }
@@ -143,9 +146,11 @@ void inputs_preset(struct inputs *inputs, size_t slot, unsigned word, uint16_t c
     }
 }
 
-void inputs_fail(struct inputs *inputs)
+void inputs_fail(struct inputs *inputs, size_t slot)
 {
-    inputs->under_way.reading.slot = RACK_NO_SLOT;
+    if (inputs->under_way.reading.slot == slot) {
+        inputs->under_way.reading.slot = RACK_NO_SLOT;
+    }
 }
 
 struct inputs_reading inputs_publish(struct inputs *inputs)
@@ -192,6 +197,12 @@ void inputs_change_mask(struct inputs *inputs, size_t slot, uint8_t mask)
 size_t inputs_under_way(const struct inputs *inputs)
 {
     return inputs->under_way.reading.slot;
+}
+
+usec_t inputs_longest_time(const struct inputs *inputs)
+{
+    const struct draft *draft = &inputs->under_way;
+    return draft->reading.slot != RACK_NO_SLOT ? VERIFY_MOST_READINGS * draft->first_round_time : 0;
 }
 
 size_t inputs_held(const struct inputs *inputs)

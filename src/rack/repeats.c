@@ -38,8 +38,11 @@ static bool is_awaited(const struct rack *rack, const struct rack_action *write,
     for (const struct rack_job *job = rack->queue.first; job != NULL; job = job->next) {
         for (size_t i = job->next_action; i < job->action_count; i++) {
             const struct rack_action *queued = &job->actions[i];
-            if (queued->verb == RACK_RESTART || (queue_writes_clash(queued, write) &&
-                                                 (repeats_count || !is_repeat(rack, queued)))) {
+            bool is_upset =
+                queued->verb == RACK_RESTART ||
+                (queued->verb == RACK_TEST && mpsu_same_id(queued->module, write->module));
+            if (is_upset || (queue_writes_clash(queued, write) &&
+                             (repeats_count || !is_repeat(rack, queued)))) {
                 return true;
             }
         }

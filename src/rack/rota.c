@@ -125,7 +125,12 @@ void rota_make_due(struct rota *rota, uint64_t slots)
     }
 }
 
-void rota_note_read_time(struct rota *rota, size_t slot, usec_t time)
+void rota_note_read_time(struct rota *rota, size_t slot, usec_t time, bool is_repeated)
 {
     rota->read_time[slot] = time;
+    rota->image->modules[slot].checking_time = is_repeated ? time : 0;
+    /* A cycle that has just become longer must make nothing stale. */
+    if (is_repeated) {
+        rota_estimate_cycle(rota);
+    }
 }

@@ -17,8 +17,8 @@ usec_t rota_next_due(const struct rota *rota, uint64_t wanted);
 void rota_take_turn(struct rota *rota, size_t slot, usec_t now);
 void rota_end_cycle(struct rota *rota, usec_t now);
 void rota_make_due(struct rota *rota, uint64_t slots);
-/* What one whole reading has taken of the line; 0 if that is not known. */
-void rota_note_read_time(struct rota *rota, size_t slot, usec_t time);
+/* What one whole reading takes of the line, with its repeats; 0 if that is not known. */
+void rota_note_read_time(struct rota *rota, size_t slot, usec_t time, bool is_repeated);
 /* After a change of the modules or their settings. */
 void rota_estimate_cycle(struct rota *rota);
 

@@ -33,13 +33,9 @@ void scan_publish_held(struct rack *rack)
     if (reading.slot == RACK_NO_SLOT) {
         return;
     }
-    rota_note_read_time(rack->rota, reading.slot, reading.line_time);
-    if (reading.checked_words != 0) {
-        /* Readings that have just become longer must not make the next modules stale. */
-        rota_estimate_cycle(rack->rota);
-    }
+    rota_note_read_time(rack->rota, reading.slot, reading.line_time, reading.is_repeated);
     health_read(rack->health, reading.slot, reading.has_rejected, clock_now());
-    counters_advance(rack->counters, reading.slot, reading.checked_words);
+    counters_advance(rack->counters, reading.slot);
     publish_module(rack, reading.slot);
     if (rack->image.modules[reading.slot].is_read) {
         demand_settle(rack, rack_slot_bit(reading.slot), reading.started_at, RACK_DONE);
@@ -55,10 +51,13 @@ void scan_step(struct rack *rack, size_t slot, bool in_turn)
     const struct mpsu_request request = inputs_request(rack->inputs, slot, now);
     struct mpsu_reply reply = exchange_run(rack, slot, &request, EXCHANGE_READ);
     if (reply.result != MPSU_DONE) {
-        inputs_fail(rack->inputs);
+        inputs_fail(rack->inputs, slot);
         return;
     }
     bool is_held = inputs_take(rack->inputs, reply.data, now, clock_now());
+    if (inputs_longest_time(rack->inputs) != 0) {
+        rota_note_read_time(rack->rota, slot, inputs_longest_time(rack->inputs), true);
+    }
     if (is_held && line_is_in_step(rack->line) && line_clean_at(rack->line) == NEVER) {
         scan_publish_held(rack);
     }

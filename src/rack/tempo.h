@@ -12,13 +12,14 @@ struct tempo {
     usec_t moved_at;
     float rate; /* pulses a microsecond, up to its last move */
     float earlier_rate;
-    bool has_run;
+    float fastest; /* that it has kept up for two moves */
 };
 
 void tempo_note(struct tempo *tempo, uint16_t step, usec_t read_at);
 /* The largest step that a reading at that time may show without being in doubt. */
 uint16_t tempo_allowance(const struct tempo *tempo, usec_t now);
-/* Whether it has ever been seen to keep moving, rather than just to jump. */
-bool tempo_has_run(const struct tempo *tempo);
+/* The same at the best rate that it has ever kept up, whether or not it stands now. */
+uint16_t tempo_utmost(const struct tempo *tempo, usec_t now);
+bool tempo_stands(const struct tempo *tempo);
 
 #endif

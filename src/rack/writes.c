@@ -12,7 +12,7 @@ static void tell_counters(struct rack *rack, struct output_place place, uint16_t
         counters_stayed(rack->counters, place.slot);
     } else {
         counters_lose(rack->counters, place.slot, UINT32_C(1) << place.word);
-        inputs_fail(rack->inputs);
+        inputs_fail(rack->inputs, place.slot);
     }
 }
 

@@ -136,6 +136,64 @@ static void failed_exchanges_cost_a_running_counter_no_pulses(void **state)
     world_free(world);
 }
 
+static void two_flips_alike_on_a_counter_that_has_just_stopped_are_no_wrap(void **state)
+{
+    (void)state;
+    struct script still = SCRIPT(0);
+    const char *keys[] = {"verify = yes", "verify = no"};
+    const struct script scripts[] = {
+        SCRIPT(400, 400, 400, 1600, 1600, 1600, 2800, 2800, 2800, 4096, 4096, 4608, 4608, 4096),
+        SCRIPT(400, 400, 400, 1600, 1600, 1600, 2800, 2800, 2800, 4096, 4608, 4608, 4096)};
+    for (size_t i = 0; i < 2; i++) {
+        struct world *world = world_showing(keys[i], M230, &still);
+        assert_int_equal(total_after(world, scripts[i]), 4608);
+        assert_int_equal(total_after(world, SCRIPT(5000)), 5000);
+        world_free(world);
+    }
+}
+
+static void a_counter_that_is_cleared_far_from_a_wrap_by_its_rate_gains_nothing(void **state)
+{
+    (void)state;
+    struct script still = SCRIPT(0);
+    struct script scripts[] = {
+        SCRIPT(61000, 61000, 61000, 61500, 61500, 61500, 62000),
+        SCRIPT(61960, 61960, 61960, 61970, 61970, 61980, 61980, 61990, 62000)};
+    for (size_t i = 0; i < 2; i++) {
+        struct world *world = world_showing("", M230, &still);
+        world->context = &scripts[i];
+        while (world_module(world, COUNTERS)->totals[0] != 62000) {
+            world_step(world);
+        }
+        /* The first has stood for long, and the second is still counting slowly. */
+        world_run(world, i == 0 ? 60 * SECOND : 0);
+        world_cut_power(world, world->now + 500 * MILLISECOND);
+        assert_int_equal(total_after(world, SCRIPT(0)), 62000);
+        world_free(world);
+    }
+}
+
+static enum mishap ignore_presets(struct world *world, const uint8_t *request)
+{
+    (void)world;
+    return request[2] == 'C' ? BAD_STATE : NO_MISHAP;
+}
+
+static void a_preset_in_doubt_costs_no_other_module_its_reading(void **state)
+{
+    (void)state;
+    struct world *world =
+        world_new("[module M113_00]\nperiod_ms = 60000", MODULES({M113, 0}, {M230, 0}));
+    world->on_request = ignore_presets;
+    while (world->requests < 4) {
+        world_step(world);
+    }
+    assert_int_equal(world_carry_out(world, WRITE(M230, 1)), RACK_NO_ANSWER);
+    world_run(world, 2 * SECOND);
+    assert_int_equal(world_quality(world, MODULE(M113, 0)), QUALITY_GOOD);
+    world_free(world);
+}
+
 static void a_preset_between_two_readings_adds_nothing(void **state)
 {
     (void)state;
@@ -204,6 +262,38 @@ static void signals_that_never_stand_still_are_served_and_blame_no_cable(void **
     assert_in_range(edges, 59, 61);
     assert_true(lowest < -4.5 && highest > 4.5);
     assert_int_equal(analog->rejected_readings, rejected);
+    world_free(world);
+}
+
+static uint16_t race_now_and_then(struct world *world, const struct far_module *module,
+                                  unsigned word)
+{
+    return world->now / (5 * SECOND) % 2 == 0 ? 0x4000 : race(world, module, word);
+}
+
+static void keep_writing(struct world *world)
+{
+    struct errand *errands = world->context;
+    for (uint64_t i = 0; i < 2; i++) {
+        if (errands[i].outcome != RACK_PENDING) {
+            world_submit(world, &errands[i], (struct rack_origin){.host = i}, WRITE(M210, 0x4000));
+        }
+    }
+}
+
+static void nor_do_they_go_stale_while_masters_keep_the_line_busy(void **state)
+{
+    (void)state;
+    struct world *world = world_new("verify = yes", MODULES({M113, 0}, {M210, 0}, {M201, 0}));
+    struct errand errands[2] = {0};
+    world->input = race_now_and_then;
+    world_run(world, 2 * SECOND);
+    world->context = errands;
+    world->on_tick = keep_writing;
+    for (usec_t end = world->now + 60 * SECOND; world->now < end; world_step(world)) {
+        assert_int_equal(world_quality(world, MODULE(M113, 0)), QUALITY_GOOD);
+        assert_int_equal(world_quality(world, MODULE(M201, 0)), QUALITY_GOOD);
+    }
     world_free(world);
 }
 
@@ -344,9 +434,13 @@ int main(void)
         cmocka_unit_test(a_count_that_was_a_little_too_high_is_no_wrap),
         cmocka_unit_test(counters_that_run_steadily_are_read_once),
         cmocka_unit_test(failed_exchanges_cost_a_running_counter_no_pulses),
+        cmocka_unit_test(two_flips_alike_on_a_counter_that_has_just_stopped_are_no_wrap),
+        cmocka_unit_test(a_counter_that_is_cleared_far_from_a_wrap_by_its_rate_gains_nothing),
+        cmocka_unit_test(a_preset_in_doubt_costs_no_other_module_its_reading),
         cmocka_unit_test(a_preset_between_two_readings_adds_nothing),
         cmocka_unit_test(only_a_change_that_is_borne_out_is_served),
         cmocka_unit_test(signals_that_never_stand_still_are_served_and_blame_no_cable),
+        cmocka_unit_test(nor_do_they_go_stale_while_masters_keep_the_line_busy),
         cmocka_unit_test(steady_signals_cost_verify_nothing),
         cmocka_unit_test(a_flipped_bit_in_the_table_fails_no_self_test),
         cmocka_unit_test(a_module_may_miss_as_many_readings_as_retries_says),

@@ -206,9 +206,35 @@ static void a_skipped_write_keeps_its_place(void **state)
     assert_non_null(went_off);
     assert_non_null(strstr(went_off, "> 05 00 43 00 03 00\n"));
 
-    world_submit(world, &earlier, SOMEBODY_ELSE, (struct rack_action){.verb = RACK_RESTART});
-    assert_int_equal(answer_at_once(world, COIL(M203, 0, 1)), RACK_PENDING);
     world_free(world);
+}
+
+static void nor_does_it_overtake_a_command_that_may_drop_the_outputs(void **state)
+{
+    (void)state;
+    const enum rack_verb verbs[] = {RACK_RESTART, RACK_TEST};
+    for (size_t i = 0; i < 2; i++) {
+        struct world *world = world_with_relays(SKIP);
+        struct errand command;
+        world_submit(world, &command, ANYBODY, (struct rack_action){verbs[i], .module = {M203, 0}});
+        assert_int_equal(world_carry_out(world, WRITE(M203, 3)), RACK_DONE);
+        assert_non_null(strstr(world->transcript, "> 05 00 43 00 03 00\n"));
+        world_free(world);
+    }
+}
+
+static void a_silence_too_short_for_an_outage_is_doubt_enough_but_a_lost_reply_is_not(void **state)
+{
+    (void)state;
+    const usec_t silences[] = {MILLISECOND, 500 * MILLISECOND, 6 * SECOND};
+    for (size_t i = 0; i < 3; i++) {
+        struct world *world = world_with_relays(SKIP "outage_ms = 10000\n");
+        world_cut_power(world, world->now + silences[i]);
+        world_run(world, silences[i] + 4 * SECOND);
+        assert_int_equal(world_image(world)->outages, 0);
+        assert_int_equal(answer_at_once(world, WRITE(M203, 3)), i == 0 ? RACK_DONE : RACK_PENDING);
+        world_free(world);
+    }
 }
 
 static void the_background_never_sends_what_an_answered_write_has_replaced(void **state)
@@ -337,6 +363,8 @@ int main(void)
         cmocka_unit_test(a_skipped_write_feeds_the_watchdog_and_nothing_follows_the_trip),
         cmocka_unit_test(a_write_just_after_a_trip_is_no_repeat),
         cmocka_unit_test(a_skipped_write_keeps_its_place),
+        cmocka_unit_test(nor_does_it_overtake_a_command_that_may_drop_the_outputs),
+        cmocka_unit_test(a_silence_too_short_for_an_outage_is_doubt_enough_but_a_lost_reply_is_not),
         cmocka_unit_test(the_background_never_sends_what_an_answered_write_has_replaced),
         cmocka_unit_test(once_a_module_has_failed_its_writes_go_out_again),
         cmocka_unit_test(nothing_is_skipped_once_the_rack_is_overdue),

@@ -165,8 +165,9 @@ static void check_values(struct world *world, struct storm *storm)
         if (!rack_has_inputs(module) || world_quality(world, truth->id) != QUALITY_GOOD) {
             continue;
         }
+        usec_t checking_time = module->scan.verify ? module->checking_time : 0;
         assert_true(world->now - module->read_at <=
-                    usec_max(SECOND, 4 * world_image(world)->normal_cycle));
+                    usec_max(SECOND, 4 * (world_image(world)->normal_cycle + checking_time)));
         for (unsigned word = 0; word < mpsu_side_words(&module->type->inputs); word++) {
             assert_true(was_sent(truth->samples[word], module->inputs[word], module->read_at));
             storm->good_values++;
