@@ -10,7 +10,7 @@
 
 struct course {
     struct tempo tempo;
-    uint16_t on_trust; /* the last step, if it was believed because the rate allowed it */
+    uint16_t on_trust; /* how far the last count can be too high, since the rate allowed it */
     uint16_t ahead;    /* pulses that are in the total, and that the counter has yet to count */
 };
 
@@ -83,7 +83,7 @@ static uint16_t pulses_since(const struct bank *bank, unsigned channel, uint16_t
 static uint16_t slip_of(const struct bank *bank, unsigned channel, uint16_t count)
 {
     int back = is_followed(bank, channel) ? bank->last[channel] - count : 0;
-    bool is_little = back <= bank->courses[channel].on_trust ||
+    bool is_little = (back <= bank->courses[channel].on_trust && bank->gap != GAP_OUTAGE) ||
                      (back <= VERIFY_SMALL_STEP && bank->gap == GAP_NONE);
     return back > 0 && is_little ? (uint16_t)back : 0;
 }
@@ -97,12 +97,8 @@ static uint16_t follow(struct bank *bank, unsigned channel, const struct rack_mo
     uint16_t step = slip > 0 ? 0 : pulses_since(bank, channel, count, module->read_at);
     uint16_t caught_up = step < course->ahead ? step : course->ahead;
     course->ahead = (uint16_t)usec_min(course->ahead + slip - caught_up, UINT16_MAX);
-    /* The reading after a spoiled one may be spoiled alike, so standing still proves nothing yet.
-     */
-    if (step > 0 || slip > 0 || tempo_stands(&course->tempo)) {
-        bool is_allowed = step <= tempo_allowance(&course->tempo, module->read_at);
-        course->on_trust = is_allowed ? (uint16_t)usec_min(step, VERIFY_ROUTINE_STEP) : 0;
-    }
+    course->on_trust =
+        (uint16_t)usec_min(tempo_allowance(&course->tempo, module->read_at), VERIFY_ROUTINE_STEP);
     tempo_note(&course->tempo, step, module->read_at);
     bank->last[channel] = count;
     bank->started |= UINT32_C(1) << channel;

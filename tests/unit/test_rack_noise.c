@@ -140,11 +140,12 @@ static void two_flips_alike_on_a_counter_that_has_just_stopped_are_no_wrap(void 
 {
     (void)state;
     struct script still = SCRIPT(0);
-    const char *keys[] = {"verify = yes", "verify = no"};
+    const char *keys[] = {"verify = yes", "verify = no", "verify = no"};
     const struct script scripts[] = {
         SCRIPT(400, 400, 400, 1600, 1600, 1600, 2800, 2800, 2800, 4096, 4096, 4608, 4608, 4096),
-        SCRIPT(400, 400, 400, 1600, 1600, 1600, 2800, 2800, 2800, 4096, 4608, 4608, 4096)};
-    for (size_t i = 0; i < 2; i++) {
+        SCRIPT(400, 400, 400, 1600, 1600, 1600, 2800, 2800, 2800, 4096, 4608, 4608, 4096),
+        SCRIPT(400, 400, 400, 1600, 1600, 1600, 2800, 2800, 2800, 4000, 4590, 4608, 4096)};
+    for (size_t i = 0; i < 3; i++) {
         struct world *world = world_showing(keys[i], M230, &still);
         assert_int_equal(total_after(world, scripts[i]), 4608);
         assert_int_equal(total_after(world, SCRIPT(5000)), 5000);
@@ -171,6 +172,21 @@ static void a_counter_that_is_cleared_far_from_a_wrap_by_its_rate_gains_nothing(
         assert_int_equal(total_after(world, SCRIPT(0)), 62000);
         world_free(world);
     }
+}
+
+static void after_an_outage_a_lower_count_is_counted_from_zero_however_near(void **state)
+{
+    (void)state;
+    struct script still = SCRIPT(0);
+    struct script running = SCRIPT(400, 400, 400, 1200, 1200, 1200, 2000, 2000, 2000, 2800);
+    struct world *world = world_showing("", M230, &still);
+    world->context = &running;
+    while (running.next < running.count) {
+        world_step(world);
+    }
+    world_cut_power(world, world->now + 1500 * MILLISECOND);
+    assert_int_equal(total_after(world, SCRIPT(2000)), 4800);
+    world_free(world);
 }
 
 static enum mishap ignore_presets(struct world *world, const uint8_t *request)
@@ -436,6 +452,7 @@ int main(void)
         cmocka_unit_test(failed_exchanges_cost_a_running_counter_no_pulses),
         cmocka_unit_test(two_flips_alike_on_a_counter_that_has_just_stopped_are_no_wrap),
         cmocka_unit_test(a_counter_that_is_cleared_far_from_a_wrap_by_its_rate_gains_nothing),
+        cmocka_unit_test(after_an_outage_a_lower_count_is_counted_from_zero_however_near),
         cmocka_unit_test(a_preset_in_doubt_costs_no_other_module_its_reading),
         cmocka_unit_test(a_preset_between_two_readings_adds_nothing),
         cmocka_unit_test(only_a_change_that_is_borne_out_is_served),
