@@ -185,6 +185,9 @@ static void after_an_outage_a_lower_count_is_counted_from_zero_however_near(void
         world_step(world);
     }
     world_cut_power(world, world->now + 1500 * MILLISECOND);
+    while (world_image(world)->outages == 0) {
+        world_step(world);
+    }
     assert_int_equal(total_after(world, SCRIPT(2000)), 4800);
     world_free(world);
 }
