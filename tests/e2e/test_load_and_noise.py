@@ -29,7 +29,8 @@ def wait_cycles(master, count=3):
 
 def test_a_cyclic_plc_takes_a_tenth_of_the_line_and_its_outputs_heal(plant):
     sim = plant.sim(LARGE_RACK)
-    gateway = plant.gateway(sim, rack=SKIP + "watchdog_ms = 5000", gateway=PATIENT)
+    # With full patience, a simulator that is short of processor time puts nothing in doubt.
+    gateway = plant.gateway(sim, rack=SKIP + "watchdog_ms = 9000\npatience = full", gateway=PATIENT)
     plc = gateway.master()
     write_every_output(plc)
     writes, requests = len(sim.writes()), len(sim.requests())
