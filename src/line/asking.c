@@ -38,10 +38,12 @@ usec_t asking_straggler_time(const struct line *line)
 bool line_is_prompt(const struct line *line, usec_t now)
 {
     unsigned unanswered = outage_unanswered_requests(&line->outage);
+    if (!line->is_in_step || unanswered != 1) {
+        return line->is_in_step && unanswered == 0;
+    }
     usec_t quiet = now - usec_max(line->wire.sent_until, line->wire.received_at);
     usec_t patience = asking_patience(line, &line->request);
-    bool is_overdue = quiet > (patience != NEVER ? patience : asking_patience_after(line, 0));
-    return line->is_in_step && (unanswered == 0 || (unanswered == 1 && !is_overdue));
+    return quiet <= (patience != NEVER ? patience : asking_patience_after(line, 0));
 }
 
 static usec_t next_ask_at(const struct line *line, usec_t patience)

@@ -48,15 +48,21 @@ static enum mpsu_result refresh(struct rack *rack, size_t slot, struct rack_job 
     return writes_send(rack, place, WORD_RESEND, job->origin.name);
 }
 
+void actions_do_without_line(struct rack *rack, const struct rack_action *action,
+                             const struct rack_origin *origin)
+{
+    if (action->verb == RACK_WRITE) {
+        repeats_skip(rack, action);
+    } else {
+        settings_apply(rack, action, origin);
+    }
+}
+
 static enum mpsu_result run_action(struct rack *rack, struct rack_job *job)
 {
     const struct rack_action *action = &job->actions[job->next_action];
-    if (!rack_uses_line(action->verb)) {
-        settings_apply(rack, action, &job->origin);
-        return MPSU_DONE;
-    }
     if (repeats_spare_the_line(rack, action, 1)) {
-        repeats_skip(rack, action);
+        actions_do_without_line(rack, action, &job->origin);
         return MPSU_DONE;
     }
     if (action->verb != RACK_WRITE && job->words_left == 0) {

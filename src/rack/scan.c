@@ -55,8 +55,9 @@ void scan_step(struct rack *rack, size_t slot, bool in_turn)
         return;
     }
     bool is_held = inputs_take(rack->inputs, reply.data, now, clock_now());
-    if (inputs_longest_time(rack->inputs) != 0) {
-        rota_note_read_time(rack->rota, slot, inputs_longest_time(rack->inputs), true);
+    usec_t longest_time = inputs_longest_time(rack->inputs);
+    if (longest_time != 0) {
+        rota_note_read_time(rack->rota, slot, longest_time, true);
     }
     if (is_held && line_is_in_step(rack->line) && line_clean_at(rack->line) == NEVER) {
         scan_publish_held(rack);

@@ -107,11 +107,7 @@ static void do_at_once(struct rack *rack, const struct rack_plan *plan,
 {
     jobs_claim(rack, plan->actions, plan->count, origin->arrived_at);
     for (size_t i = 0; i < plan->count; i++) {
-        if (plan->actions[i].verb == RACK_WRITE) {
-            repeats_skip(rack, &plan->actions[i]);
-        } else {
-            settings_apply(rack, &plan->actions[i], origin);
-        }
+        actions_do_without_line(rack, &plan->actions[i], origin);
     }
 }
 

@@ -129,7 +129,7 @@ static void owe_safe(struct word *word, enum word_cause cause)
     if (word->traits.has_safe && word->memory.debt != DEBT_SAFE) {
         word->memory.debt = DEBT_SAFE;
         word->cause = cause;
-        word->repeats = REPEATS_GO_OUT;
+        word_unsettle(word);
     }
 }
 
@@ -161,7 +161,7 @@ void word_doubt(struct word *word, unsigned doubts, struct word_policy policy)
         return;
     }
     word->sureness = WORD_ASSUMED;
-    word->repeats = REPEATS_GO_OUT;
+    word_unsettle(word);
     if ((doubts & DOUBT_OUT_OF_DATE) != 0) {
         forget(word);
     }

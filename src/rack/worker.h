@@ -234,6 +234,9 @@ void settings_apply(struct rack *rack, const struct rack_action *action,
 void settings_reconfigure(struct rack *rack, const struct config_rack *config);
 
 /* actions.c: carrying out a job, one exchange at a time. */
+/* For a setting, or a write that is skipped. */
+void actions_do_without_line(struct rack *rack, const struct rack_action *action,
+                             const struct rack_origin *origin);
 bool actions_are_all_skipped(const struct rack *rack, const struct rack_job *job);
 void actions_step(struct rack *rack, struct rack_job *job); /* unlocks */
 

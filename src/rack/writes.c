@@ -19,8 +19,8 @@ static void tell_counters(struct rack *rack, struct output_place place, uint16_t
 struct sender {
     enum exchange_kind kind;
     const char *name;
-    uint16_t
-        named_bits; /* events even if they read back the same, since nobody knew that they were */
+    /* These are events even if they read back the same, since nobody knew that they were. */
+    uint16_t named_bits;
 };
 
 static enum mpsu_result send_word(struct rack *rack, struct output_place place,
