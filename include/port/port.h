@@ -9,6 +9,7 @@
 
 #include "base/clock.h"
 #include "base/error.h"
+#include "base/net.h"
 
 #define PORT_TCP_PREFIX "tcp://"
 
@@ -23,7 +24,8 @@ struct port_settings {
     uint32_t baud;
     enum port_parity parity;
     uint8_t stop_bits;
-    bool rs485; /* the kernel drives the transmitter through RTS */
+    bool rs485;            /* the kernel drives the transmitter through RTS */
+    struct net_list allow; /* who may dial in */
 };
 
 struct port;

@@ -35,4 +35,8 @@ struct claim {
 /* Each lies in a tag area, and no two overlap. Sorts them. */
 bool config_check_claims(struct document *document, struct claim *claims, size_t count);
 
+/* Checks the section's port, and puts its scheme in lower case. */
+bool config_check_port(struct document *document, const struct section *section,
+                       struct port_settings *port);
+
 #endif

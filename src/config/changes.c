@@ -44,6 +44,12 @@ static bool same_endpoint(const struct net_endpoint *a, const struct net_endpoin
     return a->port == b->port && strcmp(a->host, b->host) == 0;
 }
 
+static bool same_networks(const struct net_list *a, const struct net_list *b)
+{
+    return a->count == b->count &&
+           (a->count == 0 || memcmp(a->networks, b->networks, a->count * sizeof *a->networks) == 0);
+}
+
 static bool same_service_byte(const struct mpsu_framing *a, const struct mpsu_framing *b)
 {
     return a->service_rule == b->service_rule && a->service_byte == b->service_byte;
@@ -56,6 +62,8 @@ static bool same_value(const struct key *key, const void *a, const void *b)
         return same_text(*(char *const *)a, *(char *const *)b);
     case VALUE_ENDPOINT:
         return same_endpoint(a, b);
+    case VALUE_NETWORKS:
+        return same_networks(a, b);
     case VALUE_SERVICE_BYTE:
         return same_service_byte(a, b);
     default:

@@ -73,6 +73,7 @@ static void free_rack(struct config_rack *rack)
     }
     free(rack->tags);
     free(rack->modules);
+    net_list_free(&rack->port.allow);
     free(rack->port.path);
     free(rack->name);
 }

@@ -1,6 +1,5 @@
 /* The sections that open something: [tcp], [rtu] and [rack]. */
 #include <string.h>
-#include <strings.h>
 
 #include "base/memory.h"
 #include "build.h"
@@ -9,35 +8,6 @@
 
 #define UNNAMED_RACK "rack"
 enum { REPLY_LIMIT_MS = 1000 };
-
-static bool is_device_server(const char *path)
-{
-    return strncasecmp(path, PORT_TCP_PREFIX, strlen(PORT_TCP_PREFIX)) == 0;
-}
-
-static bool check_port(struct document *document, const struct section *section, char *path)
-{
-    const struct entry *entry = config_entry(section, "port");
-    if (strncasecmp(path, "COM", 3) == 0 && config_is_among(path[3], DIGITS)) {
-        return config_fault(document, entry->line,
-                            "port: %s is a Windows name; here a port is a path such as "
-                            "/dev/ttyS0 or /dev/ttyUSB0",
-                            config_excerpt(path).text);
-    }
-    if (!is_device_server(path)) {
-        return true;
-    }
-    if (section->kind == SECTION_RTU) {
-        return config_fault(document, entry->line,
-                            "port: [rtu] needs a serial port; for RTU frames over TCP, use "
-                            "[tcp] with framing = rtu");
-    }
-    size_t prefix = strlen(PORT_TCP_PREFIX);
-    memcpy(path, PORT_TCP_PREFIX, prefix); /* in lower case */
-    struct net_endpoint endpoint;
-    return config_parse_endpoint(path + prefix, &endpoint, document->error) ||
-           config_entry_fault(document, entry);
-}
 
 static bool build_tcp(struct document *document, const struct section *section,
                       struct config_tcp *tcp)
@@ -64,7 +34,7 @@ static bool build_rtu(struct document *document, const struct section *section,
     *rtu = (struct config_rtu){.name = memory_copy_text(section->name),
                                .port = {.baud = 19200, .parity = PORT_PARITY_EVEN, .stop_bits = 1},
                                .reply_limit_ms = REPLY_LIMIT_MS};
-    if (!config_fill(document, section, rtu) || !check_port(document, section, rtu->port.path)) {
+    if (!config_fill(document, section, rtu) || !config_check_port(document, section, &rtu->port)) {
         return false;
     }
     if (rtu->reply_delay_ms >= rtu->reply_limit_ms) {
@@ -129,7 +99,8 @@ static bool build_rack(struct document *document, struct config *config, size_t 
         return config_fault(document, section->line,
                             "a rack's name cannot hold a dot, a slash or a space");
     }
-    return config_fill(document, section, rack) && check_port(document, section, rack->port.path) &&
+    return config_fill(document, section, rack) &&
+           config_check_port(document, section, &rack->port) &&
            check_rack_is_unique(document, config, index);
 }
 

@@ -76,6 +76,7 @@ static const struct key keys[] = {
     {RACK_AS("parity", port.parity), CHOICE("none|even|odd")},
     {RACK_AS("stop_bits", port.stop_bits), WHOLE(1, 2)},
     {RACK_AS("rs485", port.rs485), .kind = VALUE_FLAG},
+    {RACK_AS("allow", port.allow), .kind = VALUE_NETWORKS},
     {RACK(unit), WHOLE(1, MAX_UNIT)},
     {RACK(timeout_ms), WHOLE(1, CONFIG_MAX_TIMEOUT_MS), .reloads = true},
     {RACK(silence_ms), WHOLE(1, MINUTE_MS)},
