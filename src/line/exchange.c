@@ -163,7 +163,7 @@ static bool is_over(const struct exchange *exchange)
 }
 
 /* MPSU_DONE if the line is still in step, whatever has become of the reply. */
-static enum mpsu_result listen(struct exchange *exchange)
+static enum mpsu_result hear_out(struct exchange *exchange)
 {
     struct wire *wire = &exchange->line->wire;
     while (!is_over(exchange)) {
@@ -205,7 +205,7 @@ static enum mpsu_result run(struct exchange *exchange)
     }
     exchange->sent_until = line->wire.sent_until;
     exchange->deadline = exchange->sent_until + exchange->wait.timeout;
-    return result == MPSU_DONE ? listen(exchange) : result;
+    return result == MPSU_DONE ? hear_out(exchange) : result;
 }
 
 /* Whether what passed for the reply can have been nothing else. */
