@@ -8,7 +8,7 @@
 
 #include "base/clock.h"
 
-enum { TRACE_MAX_BYTES = 272, TRACE_RING_FRAMES = 4096 };
+enum { TRACE_MAX_BYTES = 304, TRACE_RING_FRAMES = 4096 };
 
 enum trace_protocol { TRACE_MPSU, TRACE_MODBUS_MBAP, TRACE_MODBUS_RTU };
 
@@ -22,6 +22,7 @@ struct trace_frame {
     /* Of an MPSU frame: the request without its service bytes, so a reply decodes on its own. */
     uint8_t request[8];
     uint16_t size;
+    uint16_t after_data; /* of an MPSU reply: how many of its last bytes are padding or frame */
     uint8_t bytes[TRACE_MAX_BYTES]; /* as on the wire */
 };
 

@@ -123,6 +123,8 @@ struct config_rack {
     uint8_t unit;
     uint32_t timeout_ms;     /* 3000 */
     uint32_t silence_ms;     /* 50: this long without a byte, and the line is silent */
+    uint32_t gap_ms;         /* a pause after each reply */
+    bool echo;               /* the adapter hears its own requests */
     uint32_t table_check_ms; /* 60000; 0 is off */
     uint32_t outage_ms;      /* 1000 */
     enum config_patience patience;

@@ -20,6 +20,8 @@ struct line_settings {
     const char *name;
     const struct port_settings *port;
     struct mpsu_framing framing;
+    bool echoes; /* what is sent comes back */
+    usec_t gap;  /* the rack hears nothing for this long after a reply */
     usec_t silence;
     usec_t outage;
     bool down_is_outage; /* however soon the link is up again */

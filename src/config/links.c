@@ -68,6 +68,34 @@ static bool check_rack_is_unique(struct document *document, const struct config 
     return true;
 }
 
+/* A frame says all that the short forms would, so the two together must be a mistake. */
+static bool check_frames(struct document *document, const struct section *section,
+                         const struct mpsu_framing *framing)
+{
+    bool frames_requests = mpsu_frame_is_given(&framing->request_frame);
+    bool frames_replies = mpsu_frame_is_given(&framing->reply_frame);
+    bool states_a_byte =
+        framing->service_rule == MPSU_SERVICE_FIXED || framing->service_rule == MPSU_SERVICE_ANY;
+    const struct {
+        bool clashes;
+        const char *key;
+        const char *frame;
+    } pairs[] = {
+        {frames_requests && framing->request_prefix.size > 0, "request_prefix", "request_frame"},
+        {frames_requests && framing->request_suffix.size > 0, "request_suffix", "request_frame"},
+        {frames_replies && framing->reply_prefix.size > 0, "reply_prefix", "reply_frame"},
+        {frames_replies && states_a_byte, "service_byte", "reply_frame"},
+    };
+    for (size_t i = 0; i < COUNT_OF(pairs); i++) {
+        if (pairs[i].clashes) {
+            return config_fault(document, config_line(section, pairs[i].key),
+                                "%s cannot stand beside %s on line %u; put it into the frame",
+                                pairs[i].key, pairs[i].frame, config_line(section, pairs[i].frame));
+        }
+    }
+    return true;
+}
+
 static bool has_writers(const struct config *config)
 {
     bool found = false;
@@ -101,6 +129,7 @@ static bool build_rack(struct document *document, struct config *config, size_t 
     }
     return config_fill(document, section, rack) &&
            config_check_port(document, section, &rack->port) &&
+           check_frames(document, section, &rack->framing) &&
            check_rack_is_unique(document, config, index);
 }
 

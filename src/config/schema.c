@@ -5,6 +5,7 @@
 
 enum { MINUTE_MS = 60000, HOUR_MS = 3600000, DAY_MS = 86400000 };
 enum { MIN_BAUD = 50, MAX_BAUD = 4000000, MAX_UNIT = 247, MAX_PATH = 4095, MAX_RETRIES = 1000 };
+enum { MAX_GAP_MS = 1000 };
 enum { MAX_MODULE_SECTIONS = CONFIG_MAX_RACKS * CONFIG_MAX_MODULES };
 
 static const struct section_rule sections[SECTION_KINDS] = {
@@ -97,6 +98,12 @@ static const struct key keys[] = {
     {RACK_AS("request_prefix", framing.request_prefix), .kind = VALUE_AFFIX},
     {RACK_AS("request_suffix", framing.request_suffix), .kind = VALUE_AFFIX},
     {RACK_AS("reply_prefix", framing.reply_prefix), .kind = VALUE_AFFIX},
+    {RACK_AS("request_frame", framing.request_frame), .kind = VALUE_REQUEST_FRAME},
+    {RACK_AS("reply_frame", framing.reply_frame), .kind = VALUE_REPLY_FRAME},
+    {RACK_AS("reply_size", framing.reply_size), CHOICE("exact|at_least")},
+    {RACK_AS("table_request_bytes", framing.table_request), CHOICE("4|6")},
+    {RACK(gap_ms), WHOLE(0, MAX_GAP_MS)},
+    {RACK(echo), .kind = VALUE_FLAG},
 
     {MONITOR(listen), .kind = VALUE_ENDPOINT, .example = "127.0.0.1:8080"},
     {MONITOR(allow), ACCESS_LIST},

@@ -35,6 +35,8 @@ enum value_kind {
     VALUE_ENDPOINT,
     VALUE_NETWORKS,
     VALUE_AFFIX,
+    VALUE_REQUEST_FRAME,
+    VALUE_REPLY_FRAME,
     VALUE_SERVICE_BYTE,
     VALUE_CALIBRATION,
     /* These have no field of their own: the code of their section reads them. */

@@ -195,6 +195,10 @@ static bool parse_value(const char *text, const struct key *key, void *field, st
         return config_parse_networks(text, field, error);
     case VALUE_AFFIX:
         return parse_affix(text, field, error);
+    case VALUE_REQUEST_FRAME:
+        return mpsu_frame_parse(text, MPSU_TO_RACK, field, error);
+    case VALUE_REPLY_FRAME:
+        return mpsu_frame_parse(text, MPSU_FROM_RACK, field, error);
     case VALUE_SERVICE_BYTE:
         return parse_service_byte(text, key, field, error);
     case VALUE_CALIBRATION:

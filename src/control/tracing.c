@@ -24,7 +24,12 @@ static size_t reply_prefix_of(const struct control_services *services,
     const struct map_unit *unit = frame->protocol == TRACE_MPSU
                                       ? report_find_rack(services->map, frame->peer, &unused)
                                       : NULL;
-    return unit != NULL ? report_rack_config(services->report, unit)->framing.reply_prefix.size : 0;
+    if (unit == NULL) {
+        return 0;
+    }
+    const struct mpsu_frame reply =
+        mpsu_reply_frame(&report_rack_config(services->report, unit)->framing);
+    return mpsu_frame_head_size(&reply);
 }
 
 static void send_and_free(struct session *session, json_t *row)

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/bytes.h"
+#include "base/crc.h"
 
 enum { CRC_SIZE = 2 };
 
@@ -28,17 +29,7 @@ void adu_encode(enum config_framing framing, const struct adu *adu, struct adu_b
         bytes_put_be16(wire->bytes + 2, 0);
         bytes_put_be16(wire->bytes + 4, (uint16_t)(1 + adu->pdu.size));
     } else {
-        bytes_put_le16(wire->bytes + wire->size, adu_crc(ADU_CRC_START, wire->bytes, wire->size));
+        bytes_put_le16(wire->bytes + wire->size, crc16_add(CRC16_START, wire->bytes, wire->size));
         wire->size += CRC_SIZE;
     }
-}
-
-/* Eight shifts by the polynomial A001 in one step, since a search through noise runs many. */
-uint16_t adu_crc(uint16_t crc, const uint8_t *bytes, size_t size)
-{
-    for (size_t i = 0; i < size; i++) {
-        unsigned low = (crc ^ bytes[i]) & 0xFFU;
-        crc = (uint16_t)(crc >> 8U ^ low << 6 ^ low << 7 ^ (__builtin_parity(low) ? 0xC001 : 0));
-    }
-    return crc;
 }

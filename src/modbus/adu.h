@@ -10,7 +10,6 @@ enum {
     ADU_RTU_MIN_SIZE = 4,
     ADU_RTU_MAX_SIZE = 256,
     ADU_BROADCAST = 0,
-    ADU_CRC_START = 0xFFFF,
 };
 
 struct adu {
@@ -27,8 +26,5 @@ struct adu_bytes {
 /* The bytes must be one whole frame, as a framer has cut it. */
 void adu_decode(enum config_framing framing, const uint8_t *bytes, size_t size, struct adu *adu);
 void adu_encode(enum config_framing framing, const struct adu *adu, struct adu_bytes *wire);
-
-/* Continues an RTU checksum, which libmodbus does not export. Over a sound frame it comes to 0. */
-uint16_t adu_crc(uint16_t crc, const uint8_t *bytes, size_t size);
 
 #endif

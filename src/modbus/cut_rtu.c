@@ -2,6 +2,7 @@
  * hide them. So frames are followed by length and CRC, and pauses only help after noise. The danger
  * is data inside another frame that reads as a request, so nothing is looked for inside a frame
  * that may yet prove sound, and what is found after noise must also end where a frame would. */
+#include "base/crc.h"
 #include "cut.h"
 
 #include <string.h>
@@ -31,7 +32,7 @@ static struct cut try_size(struct view view, size_t size, enum framer_event even
     if (size > view.size) {
         return view.is_silent ? no_frame : waiting;
     }
-    return adu_crc(ADU_CRC_START, view.bytes, size) == 0 ? (struct cut){event, size, false}
+    return crc16_add(CRC16_START, view.bytes, size) == 0 ? (struct cut){event, size, false}
                                                          : no_frame;
 }
 
@@ -42,9 +43,9 @@ static struct cut try_any_size(struct view view, enum framer_event event)
     if (view.size % step == 0 && is_frame(try_size(view, view.size, event))) {
         return (struct cut){event, view.size, false};
     }
-    uint16_t crc = ADU_CRC_START;
+    uint16_t crc = CRC16_START;
     for (size_t size = step; size <= view.size && size <= ADU_RTU_MAX_SIZE; size += step) {
-        crc = adu_crc(crc, view.bytes + size - step, step);
+        crc = crc16_add(crc, view.bytes + size - step, step);
         if (crc == 0 && size >= ADU_RTU_MIN_SIZE) {
             return (struct cut){event, size, false};
         }

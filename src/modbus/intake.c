@@ -1,4 +1,5 @@
 #include "intake.h"
+#include "base/crc.h"
 
 #include <errno.h>
 #include <event2/event.h>
@@ -24,7 +25,7 @@ static void clear_for_retry(struct connection *connection, const uint8_t *bytes,
 {
     usec_t now = clock_now();
     if (connection->is_stall_timed && now - connection->heard_at >= RTU_RETRY_PAUSE &&
-        size >= ADU_RTU_MIN_SIZE && adu_crc(ADU_CRC_START, bytes, size) == 0) {
+        size >= ADU_RTU_MIN_SIZE && crc16_add(CRC16_START, bytes, size) == 0) {
         connection->framer =
             (struct framer){.framing = CONFIG_FRAMING_RTU, .units = connection->framer.units};
         entrance_count_frame(connection->session.entrance, FRAMER_NOISE);

@@ -9,7 +9,7 @@
 
 #define DEFAULT_LATENESS (4 * SECOND)
 
-enum { MOST_WORDS = 8, LONGEST_DELAY_MS = 3600000 };
+enum { MOST_WORDS = 8, MOST_PADDING = 128, LONGEST_DELAY_MS = 3600000 };
 
 static struct model_module *find_channel(struct sim *sim, const char *name,
                                          struct mpsu_channel *channel, struct error *answer)
@@ -153,6 +153,30 @@ static bool run_delay(struct sim *sim, char *const *words, struct error *answer)
     return read_delay(words[0], &sim->delay, answer);
 }
 
+static bool run_gap(struct sim *sim, char *const *words, struct error *answer)
+{
+    return read_delay(words[0], &sim->gap, answer);
+}
+
+static bool run_pad(struct sim *sim, char *const *words, struct error *answer)
+{
+    uint64_t bytes = 0;
+    if (!number_parse(words[0], MOST_PADDING, &bytes)) {
+        return error_set(answer, "the padding is from 0 to %d bytes", MOST_PADDING);
+    }
+    sim->padding = (size_t)bytes;
+    return true;
+}
+
+static bool run_echo(struct sim *sim, char *const *words, struct error *answer)
+{
+    if (strcmp(words[0], "on") != 0 && strcmp(words[0], "off") != 0) {
+        return error_set(answer, "echo is on or off");
+    }
+    sim->echoes = strcmp(words[0], "on") == 0;
+    return true;
+}
+
 static bool run_power(struct sim *sim, char *const *words, struct error *answer)
 {
     if (strcmp(words[0], "on") != 0 && strcmp(words[0], "off") != 0) {
@@ -203,6 +227,9 @@ static const struct {
     {"remove", 1, 1, run_remove, "MODULE", "take a module out"},
     {"selftest", 2, 2, run_selftest, "MODULE CODE", "set what its self-test gives"},
     {"delay", 1, 1, run_delay, "MS", "think this long before every reply"},
+    {"gap", 1, 1, run_gap, "MS", "hear nothing for this long after every reply"},
+    {"pad", 1, 1, run_pad, "BYTES", "add this many to the data of every module's reply"},
+    {"echo", 1, 1, run_echo, "on|off", "return what the host sends, as some adapters do"},
     {"power", 1, 1, run_power, "on|off", "off clears outputs and counters"},
     {"cable", 1, 1, run_cable, "unplug|plug|drop", "drop closes only the TCP connection"},
     {"bytes", 0, 0, run_bytes, "", "print how many have crossed the wire"},

@@ -57,8 +57,24 @@ static void append(struct frame *frame, const uint8_t *bytes, size_t size)
     frame->size += size;
 }
 
+/* Returns the body's size. */
+static size_t make_body(enum fault_kind kind, const struct mpsu_framing *framing,
+                        struct model_reply reply, uint8_t body[MPSU_MAX_BODY])
+{
+    size_t size = reply.size + (kind == FAULT_SIZE ? 2 : 0);
+    size = size < MPSU_MAX_BODY - MPSU_HEADER_SIZE ? size : MPSU_MAX_BODY - MPSU_HEADER_SIZE;
+    reply.data[1] |= kind == FAULT_RANGE ? 0x78 : 0;
+    bytes_put_le16(body, kind == FAULT_STATE ? 7
+                         : reply.failed      ? MPSU_STATE_FAILED
+                                             : MPSU_STATE_DONE);
+    size_t counted = framing->size_rule == MPSU_SIZE_WITH_HEADER ? MPSU_HEADER_SIZE : 0;
+    bytes_put_le16(body + 2, (uint16_t)(size + counted));
+    memcpy(body + MPSU_HEADER_SIZE, reply.data, size);
+    return MPSU_HEADER_SIZE + size;
+}
+
 struct frame fault_frame(struct fault fault, const struct mpsu_framing *framing,
-                         struct model_reply reply)
+                         struct model_reply reply, uint8_t filler)
 {
     static const uint8_t noise[] = {0xFF, 0x55, 0xAA};
     enum fault_kind kind = fault.kind;
@@ -66,24 +82,23 @@ struct frame fault_frame(struct fault fault, const struct mpsu_framing *framing,
     if (kind == FAULT_DEAF || kind == FAULT_SILENT) {
         return frame;
     }
-    reply.size += kind == FAULT_SIZE ? 2 : 0;
-    reply.data[1] |= kind == FAULT_RANGE ? 0x78 : 0;
-    if (kind == FAULT_FLIP && fault.bit / 8U < reply.size) {
-        reply.data[fault.bit / 8] ^= (uint8_t)(1U << fault.bit % 8);
+    const struct mpsu_frame layout = mpsu_reply_frame(framing);
+    uint8_t body[MPSU_MAX_BODY];
+    size_t size = make_body(kind, framing, reply, body);
+    struct mpsu_framed framed = mpsu_frame_wrap(&layout, body, size, filler);
+    size_t head = mpsu_frame_head_size(&layout);
+    /* It is the cable that flips a bit, after the rack has worked out its check. */
+    if (kind == FAULT_FLIP && fault.bit / 8U < size - MPSU_HEADER_SIZE) {
+        framed.bytes[head + MPSU_HEADER_SIZE + fault.bit / 8] ^= (uint8_t)(1U << fault.bit % 8);
     }
-    uint8_t header[MPSU_HEADER_SIZE];
-    bytes_put_le16(header, kind == FAULT_STATE ? 7
-                           : reply.failed      ? MPSU_STATE_FAILED
-                                               : MPSU_STATE_DONE);
-    size_t counted = framing->size_rule == MPSU_SIZE_WITH_HEADER ? sizeof header : 0;
-    bytes_put_le16(header + 2, (uint16_t)(reply.size + counted));
+    framed.size -= kind == FAULT_NO_SERVICE && framed.size > head + size;
 
     append(&frame, noise, kind == FAULT_NOISE ? sizeof noise : 0);
-    append(&frame, framing->reply_prefix.bytes, framing->reply_prefix.size);
-    append(&frame, header, sizeof header);
-    append(&frame, reply.data, reply.size);
-    append(&frame, &framing->service_byte,
-           framing->service_rule == MPSU_SERVICE_FIXED && kind != FAULT_NO_SERVICE);
+    frame.handshakes = mpsu_frame_handshakes(&layout, size);
+    for (size_t i = 0; i < frame.handshakes.count; i++) {
+        frame.handshakes.at[i].after = (uint16_t)(frame.handshakes.at[i].after + frame.size);
+    }
+    append(&frame, framed.bytes, framed.size);
     append(&frame, noise, kind == FAULT_LONG ? sizeof noise : 0);
     append(&frame, frame.bytes, kind == FAULT_REPEAT ? frame.size : 0);
     frame.size /= kind == FAULT_CUT ? 2 : 1;

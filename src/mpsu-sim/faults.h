@@ -4,7 +4,7 @@
 
 #include "model.h"
 
-enum { FAULTS_AT_ONCE = 64, FRAME_SIZE = 2 * (MPSU_MAX_REPLY + MPSU_MAX_AFFIX + 8) };
+enum { FAULTS_AT_ONCE = 64, FRAME_SIZE = 2 * (MPSU_MAX_FRAMED + 8) };
 
 enum fault_kind {
     FAULT_NONE,
@@ -41,13 +41,15 @@ struct faults {
 struct frame {
     size_t size;
     uint8_t bytes[FRAME_SIZE];
+    struct mpsu_handshakes handshakes;
 };
 
 const char *fault_name(enum fault_kind kind);
 const char *fault_meaning(enum fault_kind kind);
 /* The oldest fault that applies to the request, which it uses up once; or FAULT_NONE. */
 struct fault faults_take(struct faults *faults, const uint8_t *request);
+/* The filler is what the frame's `any` bytes are this time. */
 struct frame fault_frame(struct fault fault, const struct mpsu_framing *framing,
-                         struct model_reply reply);
+                         struct model_reply reply, uint8_t filler);
 
 #endif

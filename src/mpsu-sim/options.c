@@ -30,9 +30,12 @@ static void print_usage(void)
          "  --rig                 wire M210 to M204, and M203 to M201\n"
          "  --still               inputs stay at zero instead of moving\n"
          "  --size-counts WHAT    data (default) or header\n"
-         "  --service-byte HEX    the closing byte (default 16), or none\n"
+         "  --service-byte HEX    the closing byte (default 16), none, or any for one that varies\n"
          "  --request-prefix HEX, --request-suffix HEX, --reply-prefix HEX\n"
          "                        further service bytes\n"
+         "  --request-frame TEXT, --reply-frame TEXT\n"
+         "                        whole frames instead, such as '02 [len body] xor 03'\n"
+         "  --table-request-bytes N   4 (default) or 6\n"
          "  --log FILE            log every exchange; - is standard output\n"
          "  --control PATH        take commands on this Unix socket\n"
          "  --do COMMAND          run a command at the start; may be repeated\n"
@@ -57,11 +60,13 @@ static bool read_affix(const char *text, struct mpsu_affix *affix, struct error 
 static bool read_service_byte(const char *text, struct mpsu_framing *framing, struct error *error)
 {
     struct mpsu_affix affix = {0};
-    bool is_none = strcmp(text, "none") == 0;
-    if (!is_none && (!read_affix(text, &affix, error) || affix.size != 1)) {
-        return error_set(error, "the service byte is two hex digits, or none");
+    framing->service_rule = strcmp(text, "none") == 0  ? MPSU_SERVICE_NONE
+                            : strcmp(text, "any") == 0 ? MPSU_SERVICE_ANY
+                                                       : MPSU_SERVICE_FIXED;
+    if (framing->service_rule == MPSU_SERVICE_FIXED &&
+        (!read_affix(text, &affix, error) || affix.size != 1)) {
+        return error_set(error, "the service byte is two hex digits, none or any");
     }
-    framing->service_rule = is_none ? MPSU_SERVICE_NONE : MPSU_SERVICE_FIXED;
     framing->service_byte = affix.bytes[0];
     return true;
 }
@@ -90,6 +95,15 @@ static bool take_line_option(int option, struct sim *sim, struct error *error)
         return read_affix(optarg, &sim->framing.request_suffix, error);
     case '3':
         return read_affix(optarg, &sim->framing.reply_prefix, error);
+    case '4':
+        return mpsu_frame_parse(optarg, MPSU_TO_RACK, &sim->framing.request_frame, error);
+    case '5':
+        return mpsu_frame_parse(optarg, MPSU_FROM_RACK, &sim->framing.reply_frame, error);
+    case '6':
+        sim->framing.table_request =
+            strcmp(optarg, "6") == 0 ? MPSU_TABLE_REQUEST_LONG : MPSU_TABLE_REQUEST_SHORT;
+        return strcmp(optarg, "4") == 0 || strcmp(optarg, "6") == 0 ||
+               error_set(error, "the table request has 4 or 6 bytes");
     default:
         return error_set(error, "try --help");
     }
@@ -185,6 +199,9 @@ bool options_read(int argc, char **argv, struct sim *sim, struct sim_options *op
         {"request-prefix", 1, NULL, '1'},
         {"request-suffix", 1, NULL, '2'},
         {"reply-prefix", 1, NULL, '3'},
+        {"request-frame", 1, NULL, '4'},
+        {"reply-frame", 1, NULL, '5'},
+        {"table-request-bytes", 1, NULL, '6'},
         {"log", 1, NULL, 'l'},
         {"control", 1, NULL, 'c'},
         {"do", 1, NULL, 'd'},

@@ -15,8 +15,11 @@ struct sim {
     struct faults faults;
     struct cable cable;
     struct mpsu_framing framing;
-    uint32_t baud; /* 0: no pacing */
-    usec_t delay;  /* between a request and its reply */
+    uint32_t baud;  /* 0: no pacing */
+    usec_t delay;   /* between a request and its reply */
+    usec_t gap;     /* it is deaf for this long after a reply */
+    size_t padding; /* bytes after the data of a module's reply */
+    bool echoes;
     bool powered;
     FILE *log;
     usec_t started_at;
@@ -25,9 +28,16 @@ struct sim {
     size_t input_size;
     uint8_t input[SIM_INPUT_SIZE];
     usec_t input_at;
-    struct frame reply;
+    size_t handshakes_given; /* to the request that the input begins with */
+
+    struct frame reply; /* or a handshake */
+    bool is_answering;  /* so it is a reply */
     size_t reply_sent;
     usec_t reply_starts_at;
+    size_t handshakes_taken;
+    size_t handshake_place; /* in the input, of the byte that the reply waits for */
+    usec_t deaf_until;
+    uint8_t filler;
 };
 
 /* line.c: bytes in and out at the pace of the wire. */

@@ -1,34 +1,32 @@
 #include "mpsu/reply.h"
 
-#include <stdio.h>
-#include <string.h>
-
 #include "base/bytes.h"
 #include "mpsu/analog.h"
 
-static size_t service_size(const struct mpsu_framing *framing)
-{
-    return framing->service_rule == MPSU_SERVICE_NONE ? 0 : 1;
-}
-
 size_t mpsu_reply_overhead(const struct mpsu_framing *framing)
 {
-    return framing->reply_prefix.size + (size_t)MPSU_HEADER_SIZE + service_size(framing);
+    const struct mpsu_frame frame = mpsu_reply_frame(framing);
+    return mpsu_frame_overhead(&frame) + MPSU_HEADER_SIZE;
 }
 
 /* Judged byte by byte, so that noise is known for what it is without waiting for a time-out. */
-static bool begins_well(const struct mpsu_affix *prefix, const uint8_t *bytes, size_t count)
+static bool begins_well(const struct mpsu_frame *frame, const uint8_t *bytes, size_t count)
 {
-    for (size_t i = 0; i < count && i < prefix->size; i++) {
-        if (bytes[i] != prefix->bytes[i]) {
-            return false;
-        }
-    }
-    size_t state = prefix->size;
+    size_t state = mpsu_frame_head_size(frame);
     if (count > state && bytes[state] != MPSU_STATE_DONE && bytes[state] != MPSU_STATE_FAILED) {
         return false;
     }
-    return count <= state + 1 || bytes[state + 1] == 0;
+    return mpsu_frame_begins(frame, bytes, count) && (count <= state + 1 || bytes[state + 1] == 0);
+}
+
+static bool has_right_size(const struct mpsu_framing *framing, const struct mpsu_request *request,
+                           size_t data_size)
+{
+    if (request->reply_size == MPSU_ANY_SIZE) {
+        return true;
+    }
+    return framing->reply_size == MPSU_REPLY_AT_LEAST ? data_size >= (size_t)request->reply_size
+                                                      : data_size == (size_t)request->reply_size;
 }
 
 static bool read_header(const struct mpsu_framing *framing, const struct mpsu_request *request,
@@ -42,23 +40,17 @@ static bool read_header(const struct mpsu_framing *framing, const struct mpsu_re
     }
     reply->data = header + MPSU_HEADER_SIZE;
     reply->data_size = reply->size_field - counted;
-    return header[0] == MPSU_STATE_FAILED || request->reply_size == MPSU_ANY_SIZE ||
-           reply->data_size == (size_t)request->reply_size;
+    return header[0] == MPSU_STATE_FAILED || has_right_size(framing, request, reply->data_size);
 }
 
-static enum mpsu_result judge_whole(const struct mpsu_framing *framing,
-                                    const struct mpsu_request *request, uint8_t state,
-                                    const struct mpsu_reply *reply)
+static enum mpsu_result judge_body(const struct mpsu_request *request, uint8_t state,
+                                   const uint8_t *data)
 {
-    if (framing->service_rule == MPSU_SERVICE_FIXED &&
-        reply->data[reply->data_size] != framing->service_byte) {
-        return MPSU_NO_SERVICE_BYTE;
-    }
     if (state == MPSU_STATE_FAILED) {
         return MPSU_REFUSED;
     }
-    for (size_t i = 0; request->reply_is_analog && i < reply->data_size; i += 2) {
-        if (!mpsu_analog_is_valid(bytes_le16(reply->data + i))) {
+    for (int at = 0; request->reply_is_analog && at < request->reply_size; at += 2) {
+        if (!mpsu_analog_is_valid(bytes_le16(data + at))) {
             return MPSU_BAD_DATA;
         }
     }
@@ -69,47 +61,29 @@ struct mpsu_reply mpsu_reply_parse(const struct mpsu_framing *framing,
                                    const struct mpsu_request *request, const uint8_t *bytes,
                                    size_t count)
 {
+    const struct mpsu_frame frame = mpsu_reply_frame(framing);
     struct mpsu_reply reply = {.result = MPSU_BAD_DATA};
-    size_t start = framing->reply_prefix.size;
-    if (!begins_well(&framing->reply_prefix, bytes, count)) {
+    size_t start = mpsu_frame_head_size(&frame);
+    enum mpsu_fit fit = MPSU_FITS;
+    if (!begins_well(&frame, bytes, count)) {
         return reply;
     }
     if (count >= start + MPSU_HEADER_SIZE) {
         reply.has_header = read_header(framing, request, bytes + start, &reply);
-        if (!reply.has_header) {
+        fit = mpsu_frame_judge(&frame, MPSU_HEADER_SIZE + reply.data_size, bytes, count);
+        if (!reply.has_header || fit == MPSU_WRONG_FRAME) {
             return reply;
         }
     }
-    size_t whole = mpsu_reply_overhead(framing) + reply.data_size;
+    size_t whole = mpsu_frame_overhead(&frame) + MPSU_HEADER_SIZE + reply.data_size;
     if (count < whole) {
         reply.result = MPSU_IN_PROGRESS;
         reply.missing = whole - count;
-        reply.lacks_only_service = reply.has_header && reply.missing == service_size(framing);
+        reply.lacks_only_service =
+            reply.has_header && count >= start + MPSU_HEADER_SIZE + reply.data_size;
     } else if (count == whole && reply.has_header) {
-        reply.result = judge_whole(framing, request, bytes[start], &reply);
+        reply.result =
+            fit == MPSU_FITS ? judge_body(request, bytes[start], reply.data) : MPSU_NO_SERVICE_BYTE;
     }
     return reply;
-}
-
-struct mpsu_framing_text mpsu_framing_describe(const struct mpsu_framing *framing)
-{
-    static const char *const sizes[] = {
-        [MPSU_SIZE_AUTO] = "size rule not known",
-        [MPSU_SIZE_DATA] = "size counts data only",
-        [MPSU_SIZE_WITH_HEADER] = "size counts the header",
-    };
-    static const char *const services[] = {
-        [MPSU_SERVICE_AUTO] = "service byte not known",
-        [MPSU_SERVICE_NONE] = "no service byte",
-        [MPSU_SERVICE_ANY] = "service byte of any value",
-        [MPSU_SERVICE_FIXED] = "service byte",
-    };
-    char value[8] = "";
-    if (framing->service_rule == MPSU_SERVICE_FIXED) {
-        snprintf(value, sizeof value, " 0x%02X", framing->service_byte);
-    }
-    struct mpsu_framing_text description;
-    snprintf(description.text, sizeof description.text, "%s, %s%s", sizes[framing->size_rule],
-             services[framing->service_rule], value);
-    return description;
 }

@@ -46,7 +46,8 @@ static bool fits_a_framing(const uint8_t *bytes, size_t count, struct mpsu_frami
             tried.size_rule = (guess & 1U) != 0 ? MPSU_SIZE_WITH_HEADER : MPSU_SIZE_DATA;
         }
         if (tried.service_rule == MPSU_SERVICE_AUTO) {
-            tried.service_rule = (guess & 2U) != 0 ? MPSU_SERVICE_NONE : MPSU_SERVICE_FIXED;
+            bool has_none = (guess & 2U) != 0 || mpsu_frame_is_given(&tried.reply_frame);
+            tried.service_rule = has_none ? MPSU_SERVICE_NONE : MPSU_SERVICE_FIXED;
             tried.service_byte = tried.service_rule == MPSU_SERVICE_FIXED ? bytes[count - 1] : 0;
         }
         struct mpsu_reply reply = mpsu_reply_parse(&tried, &request, bytes, count);

@@ -23,6 +23,8 @@ static void make_parts(struct rack *rack, struct trace *trace)
         .name = config->name,
         .port = &config->port,
         .framing = config->framing,
+        .echoes = config->echo,
+        .gap = config->gap_ms * MILLISECOND,
         .silence = config->silence_ms * MILLISECOND,
         .outage = config->outage_ms * MILLISECOND,
         .down_is_outage = !config->states_outage,

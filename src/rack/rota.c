@@ -75,7 +75,9 @@ static usec_t expected_read_time(const struct rota *rota, size_t slot)
     }
     size_t words = (size_t)__builtin_popcount(rack_words_to_read(module));
     size_t exchanges = module->type->read_style == MPSU_READ_BY_CHANNEL ? words : 1;
-    size_t each = module->type->inputs.request_size + mpsu_reply_overhead(&rota->image->framing);
+    const struct mpsu_frame frame = mpsu_request_frame(&rota->image->framing);
+    size_t each = module->type->inputs.request_size + mpsu_frame_overhead(&frame) +
+                  mpsu_reply_overhead(&rota->image->framing);
     return port_wire_time(rota->port, exchanges * each + 2 * words);
 }
 

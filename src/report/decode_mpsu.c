@@ -97,8 +97,9 @@ void report_decode_mpsu(const struct trace_frame *frame, size_t reply_prefix, st
         return;
     }
     evbuffer_add_printf(out, ":");
-    if (frame->result == MPSU_DONE && frame->size >= reply_prefix + MPSU_HEADER_SIZE) {
-        put_data(&asked, frame->bytes + reply_prefix, frame->size - reply_prefix, out);
+    size_t around = reply_prefix + frame->after_data;
+    if (frame->result == MPSU_DONE && frame->size >= around + MPSU_HEADER_SIZE) {
+        put_data(&asked, frame->bytes + reply_prefix, frame->size - around, out);
     } else {
         evbuffer_add_printf(out, " %s", mpsu_result_text((enum mpsu_result)frame->result));
     }

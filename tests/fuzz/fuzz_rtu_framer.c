@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "../../src/modbus/bus.h"
+#include "base/crc.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
@@ -68,7 +69,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         take_frames(&bus, now);
         hear(&bus, data + at + 2, data[at + 1], now);
         if (data[at] & ADD_CRC) {
-            uint16_t crc = adu_crc(ADU_CRC_START, data + at + 2, data[at + 1]);
+            uint16_t crc = crc16_add(CRC16_START, data + at + 2, data[at + 1]);
             hear(&bus, (const uint8_t[]){(uint8_t)crc, (uint8_t)(crc >> 8)}, 2, now);
         }
     }
