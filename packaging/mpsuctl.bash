@@ -18,7 +18,8 @@ _mpsuctl_options() {
     events) printf '%s\n' --kind ;;
     watch) printf '%s\n' --interval --count ;;
     trace) printf '%s\n' --racks --masters --output --count ;;
-    probe) printf '%s\n' --baud --parity --timeout --rs485 ;;
+    probe) printf '%s\n' --baud --parity --timeout --rs485 --request-frame --reply-frame \
+        --table-request-bytes ;;
     esac
 }
 
@@ -44,7 +45,7 @@ _mpsuctl_names() {
 
 _mpsuctl_candidates() {
     local word=$1 previous=$2 command='' i
-    local valued='--@(from|to|after|limit|last|kind|interval|count|baud|parity|timeout|output)|-o'
+    local valued='--@(from|to|after|limit|last|kind|interval|count|baud|parity|timeout|output|*-frame|*-bytes)|-o'
     local -a run=("${COMP_WORDS[0]}")
     for ((i = 1; i < COMP_CWORD; i++)); do
         if [[ ${COMP_WORDS[i]} == @(-c|--config|--socket) ]]; then

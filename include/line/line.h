@@ -54,7 +54,9 @@ enum line_table {
 struct line_news {
     enum mpsu_result fault; /* unless MPSU_DONE, the link is down or has failed again */
     enum line_table table;
-    bool missed_a_table; /* so the rack may have been off for a moment */
+    bool missed_a_table;      /* so the rack may have been off for a moment */
+    bool service_byte_varies; /* so the framing has changed */
+    usec_t stray_interval;    /* unless 0, stray bytes come this regularly */
     /* With a recovered table: */
     bool was_relearned;
     bool ends_outage;    /* the rack may have been without power */
@@ -71,7 +73,7 @@ void line_free(struct line *line);
 struct mpsu_reply line_exchange(struct line *line, const struct mpsu_request *request,
                                 struct line_wait wait);
 void line_check_table(struct line *line, usec_t timeout);
-/* MPSU_BAD_DATA if bytes have come unasked. Does not wait. */
+/* MPSU_BAD_DATA if bytes have come unasked. Waits only for what is left of the gap. */
 enum mpsu_result line_check_clear(struct line *line);
 
 /* One attempt to get in step, from line_retry_at on. Opens the port if need be. */

@@ -45,6 +45,7 @@ static inline bool mpsu_frame_is_given(const struct mpsu_frame *frame)
 /* The frames in force, from whichever form was given. */
 struct mpsu_frame mpsu_request_frame(const struct mpsu_framing *framing);
 struct mpsu_frame mpsu_reply_frame(const struct mpsu_framing *framing);
+bool mpsu_is_table_request(const struct mpsu_request *request);
 /* The bytes of the request that go inside the frame. */
 size_t mpsu_request_size(const struct mpsu_framing *framing, const struct mpsu_request *request);
 

@@ -86,10 +86,16 @@ enum mpsu_result asking_await(struct line *line, usec_t patience, usec_t deadlin
     return MPSU_DONE;
 }
 
+bool asking_got_own_size(const struct line *line, const struct mpsu_reply *reply)
+{
+    return line->request.reply_size == (int)reply->data_size;
+}
+
 bool asking_could_be_table(const struct line *line, const struct mpsu_reply *reply)
 {
-    /* Refusals all look alike, and a write would take a table of any size for its reply. */
-    return reply->result == MPSU_REFUSED || (line->request.reply_size == MPSU_ANY_SIZE
-                                                 ? reply->size_field >= MPSU_EMPTY_TABLE_SIZE
-                                                 : reply->size_field == line->table.size_field);
+    /* Refusals all look alike, and a write would take a table of any size for its reply. So would
+     * a reading that may be padded. */
+    return reply->result == MPSU_REFUSED ||
+           (asking_got_own_size(line, reply) ? reply->size_field == line->table.size_field
+                                             : reply->size_field >= MPSU_EMPTY_TABLE_SIZE);
 }

@@ -53,7 +53,8 @@ static void tell_of_tables(struct exchange *exchange)
 static enum mpsu_result take_reply(struct exchange *exchange, const struct wire_frame *frame)
 {
     struct line *line = exchange->line;
-    if (!backlog_owes_reply(&line->backlog) || exchange->has_reply) {
+    if (!backlog_owes_reply(&line->backlog) || exchange->has_reply ||
+        !dialogue_has_delivered(&line->wire.dialogue)) {
         return MPSU_BAD_DATA;
     }
     line->reply = *frame;
@@ -220,7 +221,7 @@ static bool reply_stands(const struct exchange *exchange, enum mpsu_result endin
                reply->size_field < MPSU_EMPTY_TABLE_SIZE;
     }
     /* Counters as long as the table are told from it by their content, or could never be read. */
-    bool has_own_size = reply->result == MPSU_DONE && exchange->request->reply_size >= 0;
+    bool has_own_size = reply->result == MPSU_DONE && asking_got_own_size(line, reply);
     return !could_be_table || backlog_tables(&line->backlog) == 0 ||
            (has_own_size && !is_probed(exchange));
 }
@@ -250,11 +251,12 @@ static void conclude(struct exchange *exchange, enum mpsu_result ending)
         outage_has_happened(&line->outage)) {
         line_fail(line, ending);
     } else {
+        dialogue_give_up(&line->wire.dialogue);
         wire_guard_tail(&line->wire);
     }
 }
 
-static enum mpsu_result expect_silence(struct line *line, usec_t until)
+enum mpsu_result line_expect_silence(struct line *line, usec_t until)
 {
     bool follows_a_reply = line->wire.clean_at != NEVER;
     enum mpsu_result result = wire_expect_silence(&line->wire, until);
@@ -267,8 +269,8 @@ static enum mpsu_result expect_silence(struct line *line, usec_t until)
     return result;
 }
 
-struct mpsu_reply line_exchange(struct line *line, const struct mpsu_request *request,
-                                struct line_wait wait)
+struct mpsu_reply line_ask_module(struct line *line, const struct mpsu_request *request,
+                                  struct line_wait wait)
 {
     struct exchange exchange = {.line = line, .request = request, .wait = wait};
     line->request = *request;
@@ -280,7 +282,7 @@ struct mpsu_reply line_exchange(struct line *line, const struct mpsu_request *re
                      shows_input ? line->wire.count : line->reply.size, result);
     conclude(&exchange, ending);
     if (result == MPSU_DONE && wait.checks_tail && line->is_in_step) {
-        result = expect_silence(line, line->wire.clean_at);
+        result = line_expect_silence(line, line->wire.clean_at);
     }
     line_count(line, result);
     exchange.reply.result = result;
@@ -304,13 +306,4 @@ void line_check_table(struct line *line, usec_t timeout)
     result = result == MPSU_BAD_DATA && wire_is_whole(reply.result) ? reply.result : result;
     line_count(line, result);
     line->news.missed_a_table = result != MPSU_DONE || is_probed(&exchange);
-}
-
-enum mpsu_result line_check_clear(struct line *line)
-{
-    enum mpsu_result result = expect_silence(line, clock_now());
-    if (result == MPSU_BAD_DATA) {
-        line_count(line, result);
-    }
-    return result;
 }

@@ -1,11 +1,12 @@
-/* What the files of the line share. exchange.c and recovery.c call asking.c, and all call line.c.
- */
+/* What the files of the line share. quirks.c calls exchange.c; that and recovery.c call asking.c;
+ * and all call line.c. */
 #ifndef LINE_INSIDE_H
 #define LINE_INSIDE_H
 
 #include "backlog.h"
 #include "habits.h"
 #include "outage.h"
+#include "rhythm.h"
 #include "wire.h"
 
 /* A table, as found at the end of a burst. */
@@ -21,12 +22,14 @@ struct line {
     struct backlog backlog;
     struct habits habits;
     struct outage outage;
+    struct rhythm strays;
+    uint64_t spoiled; /* a bit for each place in the table whose module's last reply was */
 
     bool is_in_step;
-    bool relearns;
     bool is_down;
     bool had_late_reply;
-    unsigned attempts; /* to recover, which brought bytes but no steady table */
+    bool tries_service_byte; /* it was learned from tables, and no module has borne it out */
+    unsigned attempts;       /* to recover, which brought bytes but no steady table */
     usec_t retry_at;
     bool has_candidate; /* a table that must come again to be believed */
     struct sighting candidate;
@@ -42,8 +45,16 @@ struct line {
 /* line.c */
 void line_count(struct line *line, enum mpsu_result result);
 void line_go_down(struct line *line, enum mpsu_result cause);
+/* Whether the adapter echoes when it should not, or does not when it should. */
+bool line_has_wrong_echo(const struct line *line);
 /* Starts over after an exchange that failed, and goes down if it was the port that did. */
 void line_fail(struct line *line, enum mpsu_result result);
+
+/* exchange.c */
+struct mpsu_reply line_ask_module(struct line *line, const struct mpsu_request *request,
+                                  struct line_wait wait);
+/* Anything that comes unasked by then puts the line out of step. */
+enum mpsu_result line_expect_silence(struct line *line, usec_t until);
 
 /* asking.c: waiting for the rack, and asking for its table when it is overdue. */
 enum mpsu_result asking_for_table(struct line *line, usec_t timeout);
@@ -57,6 +68,8 @@ usec_t asking_patience_after(const struct line *line, usec_t delay);
 usec_t asking_straggler_time(const struct line *line);
 /* MPSU_DONE once there is input. The patience is that for the reply which is due first. */
 enum mpsu_result asking_await(struct line *line, usec_t patience, usec_t deadline, usec_t timeout);
+/* Whether a reply is exactly as long as the last request to a module demands. */
+bool asking_got_own_size(const struct line *line, const struct mpsu_reply *reply);
 /* Whether a whole reply to the last request to a module might as well have answered a table's. */
 bool asking_could_be_table(const struct line *line, const struct mpsu_reply *reply);
 

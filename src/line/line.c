@@ -21,7 +21,7 @@ struct line *line_new(const struct line_settings *settings)
     line->wire.framing = settings->framing;
     line->wire.clean_at = NEVER;
     line->outage.limit = settings->outage;
-    line->relearns = true;
+    line->wire.relearns = true;
     line->totals.last_result = MPSU_IN_PROGRESS;
     return line;
 }
@@ -44,20 +44,31 @@ void line_count(struct line *line, enum mpsu_result result)
     line->wire.bytes_moved = 0;
 }
 
+bool line_has_wrong_echo(const struct line *line)
+{
+    const struct wire *wire = &line->wire;
+    return dialogue_lacks_echo(&wire->dialogue) ||
+           dialogue_finds_request(&wire->dialogue, wire->input, wire->count);
+}
+
 static void describe_fault(struct line *line, enum mpsu_result cause)
 {
     char shown[3 * BYTES_SHOWN];
     const struct wire *wire = &line->wire;
     if (cause == MPSU_LINK_FAILED) {
         line->fault = wire->fault;
+    } else if (cause == MPSU_BAD_DATA && line_has_wrong_echo(line)) {
+        error_set(&line->fault, "%s",
+                  line->settings.echoes
+                      ? "echo = yes, but the requests do not come back as they were sent; set "
+                        "echo = no, or check the cable"
+                      : "the requests come back: the adapter echoes them, or the line is looped "
+                        "back; set echo = yes, or turn the echo off");
     } else if (cause == MPSU_BAD_DATA) {
         error_set(&line->fault,
                   "what comes back (%s) is no steady resource table; check the baud rate and the "
-                  "cable, rediscover if the CPU module was changed, or try mpsuctl probe",
+                  "cable, rediscover if the CPU module was changed, or try mpsuctl probe or tap",
                   bytes_hex(wire->input, wire->count, shown, sizeof shown));
-    } else if (cause == MPSU_NO_SERVICE_BYTE) {
-        error_set(&line->fault,
-                  "the rack's closing service byte keeps changing; set service_byte = any");
     } else {
         error_set(&line->fault, "%s on %s; check the rack's power, the cable and the baud rate",
                   mpsu_result_text(cause), line->settings.port->path);
@@ -77,6 +88,7 @@ void line_go_down(struct line *line, enum mpsu_result cause)
 void line_start_over(struct line *line)
 {
     line->is_in_step = false;
+    dialogue_give_up(&line->wire.dialogue);
     line->wire.clean_at = NEVER;
     line->news.table = LINE_NO_TABLE;
 }
@@ -94,7 +106,7 @@ void line_fail(struct line *line, enum mpsu_result result)
 void line_relearn(struct line *line)
 {
     line_start_over(line);
-    line->relearns = true;
+    line->wire.relearns = true;
     line->has_candidate = false;
 }
 

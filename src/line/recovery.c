@@ -25,13 +25,16 @@ static void look_for_late_reply(struct line *line)
     }
 }
 
-/* How often the burst holds the table that ends it. The last byte may be a service byte. */
-static unsigned count_copies(const struct wire *wire, size_t start)
+/* How often the burst holds the table that ends it. What is around its body may vary. */
+static unsigned count_copies(const struct wire *wire, const struct mpsu_framing *framing,
+                             size_t start)
 {
+    const struct mpsu_frame frame = mpsu_reply_frame(framing);
     size_t size = wire->count - start;
+    const uint8_t *bodies = wire->input + mpsu_frame_head_size(&frame);
     unsigned copies = 1;
     for (size_t at = 0; at + size <= start; at++) {
-        if (memcmp(wire->input + at, wire->input + start, size - 1) == 0) {
+        if (memcmp(bodies + at, bodies + start, size - mpsu_frame_overhead(&frame)) == 0) {
             copies++;
             at += size - 1;
         }
@@ -43,12 +46,12 @@ static bool find_table(struct line *line, struct sighting *sighting)
 {
     const struct wire *wire = &line->wire;
     size_t start = 0;
-    sighting->framing = line->relearns ? line->settings.framing : wire->framing;
+    sighting->framing = line->wire.relearns ? line->settings.framing : wire->framing;
     if (!mpsu_resources_find(wire->input, wire->count, &sighting->framing, &sighting->table,
                              &start)) {
         return false;
     }
-    sighting->copies = count_copies(wire, start);
+    sighting->copies = count_copies(wire, &sighting->framing, start);
     /* A late reply full of counters can pass for a table, so a new one counts once it is repeated.
      */
     bool is_repeat =
@@ -109,7 +112,7 @@ static enum mpsu_result fetch_table(struct line *line, usec_t timeout, struct si
     struct wire *wire = &line->wire;
     wire->count = 0;
     enum mpsu_result result = receive_burst(line, timeout);
-    if (result == MPSU_DONE && !line->relearns) {
+    if (result == MPSU_DONE && !line->wire.relearns) {
         find_table(line, sighting);
     }
     usec_t began_at = clock_now();
@@ -120,20 +123,28 @@ static enum mpsu_result fetch_table(struct line *line, usec_t timeout, struct si
     if (result == MPSU_DONE) {
         result = await_table(line, timeout, sighting);
     }
+    /* A table would be found behind an echo, but no other reply. */
+    if (result == MPSU_DONE && line_has_wrong_echo(line)) {
+        result = MPSU_BAD_DATA;
+    }
     wire_trace_reply(wire, &request, began_at, wire->input, wire->count, result);
     return result;
 }
 
 static void accept_table(struct line *line, const struct sighting *sighting)
 {
+    if (line->wire.relearns) {
+        line->tries_service_byte = line->settings.framing.service_rule == MPSU_SERVICE_AUTO &&
+                                   sighting->framing.service_rule == MPSU_SERVICE_FIXED;
+    }
     line->wire.framing = sighting->framing;
     line->table = sighting->table;
     line->news.table = LINE_TABLE_RECOVERED;
-    line->news.was_relearned = line->relearns;
+    line->news.was_relearned = line->wire.relearns;
     line->news.ends_outage = outage_end(&line->outage);
     line->news.had_late_reply = line->had_late_reply;
     line->is_in_step = true;
-    line->relearns = false;
+    line->wire.relearns = false;
     line->is_down = false;
     line->had_late_reply = false;
     line->has_candidate = false;
@@ -152,24 +163,27 @@ static bool bears_out(const struct line *line, const struct mpsu_resources *tabl
     return is_same;
 }
 
-/* News must come twice to be believed. */
-static void judge_table(struct line *line, const struct sighting *sighting)
+/* News must come twice to be believed. A service byte that never settles is one that varies. */
+static void judge_table(struct line *line, struct sighting *sighting)
 {
     const struct sighting before = line->candidate;
-    const struct mpsu_framing *framing = &sighting->framing;
+    struct mpsu_framing *framing = &sighting->framing;
     bool same_but_for_service_byte = line->has_candidate &&
                                      bears_out(line, &sighting->table, &before.table) &&
                                      framing->size_rule == before.framing.size_rule &&
                                      framing->service_rule == before.framing.service_rule;
-    bool is_believed =
-        (same_but_for_service_byte && framing->service_byte == before.framing.service_byte) ||
-        (!line->relearns && bears_out(line, &sighting->table, &line->table));
+    bool is_repeat =
+        same_but_for_service_byte && framing->service_byte == before.framing.service_byte;
+    bool varies = same_but_for_service_byte && !is_repeat && line->attempts >= ATTEMPTS_BEFORE_DOWN;
+    bool is_believed = is_repeat || varies ||
+                       (!line->wire.relearns && bears_out(line, &sighting->table, &line->table));
     line->has_candidate = true;
     line->candidate = *sighting;
+    framing->service_rule = varies ? MPSU_SERVICE_ANY : framing->service_rule;
     if (is_believed && !backlog_owes_reply(&line->backlog)) {
         accept_table(line, sighting);
     } else if (!is_believed && ++line->attempts > ATTEMPTS_BEFORE_DOWN) {
-        line_go_down(line, same_but_for_service_byte ? MPSU_NO_SERVICE_BYTE : MPSU_BAD_DATA);
+        line_go_down(line, MPSU_BAD_DATA);
     }
 }
 

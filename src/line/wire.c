@@ -6,6 +6,7 @@
 #define HOOK_INTERVAL (20 * MILLISECOND)
 /* Longer than the 16 ms for which a USB adapter may hold bytes back. */
 #define TAIL_GUARD (20 * MILLISECOND)
+#define HANDSHAKE_WRITE_LIMIT (100 * MILLISECOND)
 #define NAP_MARGIN (MILLISECOND / 4)
 
 /* A reply that pauses for this many silences is cut short. A network may have to send again. */
@@ -15,6 +16,7 @@ bool wire_open(struct wire *wire)
 {
     if (wire->port == NULL) {
         wire->port = port_open(wire->settings->port, &wire->fault);
+        wire->dialogue = (struct dialogue){.echoes = wire->settings->echoes};
         wire->clean_at = NEVER;
         wire->received_at = clock_now(); /* for all that is known */
     }
@@ -44,31 +46,48 @@ void wire_trace_reply(const struct wire *wire, const struct mpsu_request *reques
     if (trace_is_watched(wire->settings->trace)) {
         struct trace_frame frame = {
             .is_reply = true, .result = (uint8_t)result, .elapsed = clock_now() - sent_at};
+        const struct mpsu_frame layout = mpsu_reply_frame(&wire->framing);
+        size_t data_end = mpsu_frame_head_size(&layout) + MPSU_HEADER_SIZE +
+                          (size_t)(request->reply_size > 0 ? request->reply_size : 0);
+        frame.after_data = (uint16_t)(size > data_end ? size - data_end : 0);
         put_trace(wire, &frame, request, bytes, size);
     }
 }
 
-enum mpsu_result wire_send(struct wire *wire, const struct mpsu_request *request, usec_t timeout)
+static enum mpsu_result write_output(struct wire *wire, usec_t timeout)
 {
-    const struct mpsu_affix *prefix = &wire->framing.request_prefix;
-    const struct mpsu_affix *suffix = &wire->framing.request_suffix;
-    uint8_t bytes[MPSU_MAX_REQUEST + 2 * MPSU_MAX_AFFIX];
-    size_t size = (size_t)prefix->size + request->size + suffix->size;
-    memcpy(bytes, prefix->bytes, prefix->size);
-    memcpy(bytes + prefix->size, request->bytes, request->size);
-    memcpy(bytes + prefix->size + request->size, suffix->bytes, suffix->size);
-
-    usec_t now = clock_now();
-    wire->sent_until = now + port_wire_time(wire->settings->port, request->size);
-    ssize_t sent = port_write(wire->port, bytes, size, now + timeout, &wire->fault);
-    if (trace_is_watched(wire->settings->trace)) {
-        put_trace(wire, &(struct trace_frame){0}, request, bytes, size);
+    const struct dialogue_bytes output = dialogue_take_output(&wire->dialogue);
+    if (output.size == 0) {
+        return MPSU_DONE;
     }
+    ssize_t sent =
+        port_write(wire->port, output.bytes, output.size, clock_now() + timeout, &wire->fault);
     if (sent < 0) {
         return MPSU_LINK_FAILED;
     }
     wire->bytes_moved += (size_t)sent;
-    return (size_t)sent == size ? MPSU_DONE : MPSU_SEND_TIMEOUT;
+    return (size_t)sent == output.size ? MPSU_DONE : MPSU_SEND_TIMEOUT;
+}
+
+usec_t wire_rested_at(const struct wire *wire)
+{
+    return wire->received_at + wire->settings->gap;
+}
+
+enum mpsu_result wire_send(struct wire *wire, const struct mpsu_request *request, usec_t timeout)
+{
+    if (wire->settings->gap > 0) {
+        clock_sleep_until(wire_rested_at(wire));
+    }
+    dialogue_begin(&wire->dialogue, wire->relearns ? &wire->settings->framing : &wire->framing,
+                   request);
+    wire->sent_until = clock_now() + port_wire_time(wire->settings->port, request->size);
+    enum mpsu_result result = write_output(wire, timeout);
+    if (trace_is_watched(wire->settings->trace)) {
+        const struct mpsu_framed *framed = dialogue_request(&wire->dialogue);
+        put_trace(wire, &(struct trace_frame){0}, request, framed->bytes, framed->size);
+    }
+    return result;
 }
 
 static void report_clean(struct wire *wire)
@@ -83,6 +102,32 @@ static void discard(struct wire *wire, size_t size)
 {
     wire->count -= size;
     memmove(wire->input, wire->input + size, wire->count);
+}
+
+/* Adds to the input what is neither echo nor handshake. MPSU_IN_PROGRESS if there was only that. */
+static enum mpsu_result read_input(struct wire *wire, usec_t until)
+{
+    usec_t pause_at = dialogue_listens_for_pause(&wire->dialogue)
+                          ? wire->received_at + wire->settings->silence / 2
+                          : NEVER;
+    uint8_t *end = wire->input + wire->count;
+    ssize_t count = port_read(wire->port, end, WIRE_BUFFER_SIZE - wire->count,
+                              usec_min(until, pause_at), &wire->fault);
+    if (count < 0) {
+        return MPSU_LINK_FAILED;
+    }
+    if (count == 0 && pause_at > until) {
+        return MPSU_RECEIVE_TIMEOUT;
+    }
+    size_t kept = dialogue_hear(&wire->dialogue, end, (size_t)count);
+    if (count == 0) {
+        dialogue_hear_pause(&wire->dialogue);
+    }
+    wire->count += kept;
+    wire->bytes_moved += kept;
+    wire->received_at = kept > 0 || count == 0 ? clock_now() : wire->received_at;
+    enum mpsu_result result = write_output(wire, HANDSHAKE_WRITE_LIMIT);
+    return result != MPSU_DONE || kept > 0 ? result : MPSU_IN_PROGRESS;
 }
 
 enum mpsu_result wire_receive(struct wire *wire, usec_t until)
@@ -100,22 +145,12 @@ enum mpsu_result wire_receive(struct wire *wire, usec_t until)
         }
         usec_t clean_at = wire->count == 0 ? wire->clean_at : NEVER;
         usec_t wake = usec_min(usec_min(until, wire->hook_at), clean_at);
-        ssize_t count = port_read(wire->port, wire->input + wire->count,
-                                  WIRE_BUFFER_SIZE - wire->count, wake, &wire->fault);
-        if (count < 0) {
-            return MPSU_LINK_FAILED;
-        }
-        if (count > 0) {
-            wire->count += (size_t)count;
-            wire->bytes_moved += (size_t)count;
-            wire->received_at = clock_now();
-            return MPSU_DONE;
-        }
-        if (wake == clean_at) {
+        enum mpsu_result result = read_input(wire, wake);
+        if (result == MPSU_RECEIVE_TIMEOUT && wake == clean_at) {
             report_clean(wire);
         }
-        if (wake == until) {
-            return MPSU_RECEIVE_TIMEOUT;
+        if (result != MPSU_IN_PROGRESS && (result != MPSU_RECEIVE_TIMEOUT || wake == until)) {
+            return result;
         }
     }
 }
@@ -163,7 +198,8 @@ struct mpsu_reply wire_peek(const struct wire *wire, const struct mpsu_request *
 static void nap_through_reply(const struct wire *wire, const struct mpsu_request *request,
                               const struct mpsu_reply *reply)
 {
-    if (!wire->pace.is_real || port_is_tcp(wire->settings->port->path)) {
+    if (!wire->pace.is_real || port_is_tcp(wire->settings->port->path) ||
+        mpsu_frame_has(&wire->framing.reply_frame, MPSU_ITEM_HANDSHAKE)) {
         return;
     }
     size_t data = !reply->has_header && request->reply_size > 0 ? (size_t)request->reply_size : 0;

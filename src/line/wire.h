@@ -3,10 +3,11 @@
 #ifndef LINE_WIRE_H
 #define LINE_WIRE_H
 
+#include "line/dialogue.h"
 #include "line/line.h"
 #include "pace.h"
 
-enum { WIRE_BUFFER_SIZE = 1024, WIRE_FRAME_SIZE = MPSU_MAX_AFFIX + MPSU_MAX_REPLY + 1 };
+enum { WIRE_BUFFER_SIZE = 1024, WIRE_FRAME_SIZE = MPSU_MAX_FRAMED };
 
 struct wire_frame {
     size_t size;
@@ -16,6 +17,8 @@ struct wire_frame {
 struct wire {
     const struct line_settings *settings;
     struct mpsu_framing framing;
+    bool relearns; /* what the settings leave open, so that `framing` may be out of date */
+    struct dialogue dialogue;
     struct port *port;
     struct error fault; /* after MPSU_LINK_FAILED */
     uint64_t bytes_moved;
@@ -31,6 +34,8 @@ struct wire {
 bool wire_open(struct wire *wire);
 void wire_close(struct wire *wire);
 
+/* When the gap after the last reply is over. Nothing is sent earlier. */
+usec_t wire_rested_at(const struct wire *wire);
 enum mpsu_result wire_send(struct wire *wire, const struct mpsu_request *request, usec_t timeout);
 /* Adds to the input. MPSU_DONE means that something came. */
 enum mpsu_result wire_receive(struct wire *wire, usec_t until);

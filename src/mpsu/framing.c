@@ -40,12 +40,16 @@ struct mpsu_frame mpsu_reply_frame(const struct mpsu_framing *framing)
     return frame;
 }
 
+bool mpsu_is_table_request(const struct mpsu_request *request)
+{
+    return request->bytes[0] == MPSU_SUPERVISOR && request->bytes[2] == MPSU_OPERATION_TABLE;
+}
+
 size_t mpsu_request_size(const struct mpsu_framing *framing, const struct mpsu_request *request)
 {
-    bool is_table =
-        request->bytes[0] == MPSU_SUPERVISOR && request->bytes[2] == MPSU_OPERATION_TABLE;
-    return is_table && framing->table_request == MPSU_TABLE_REQUEST_LONG ? LONG_TABLE_REQUEST
-                                                                         : request->size;
+    bool is_long =
+        framing->table_request == MPSU_TABLE_REQUEST_LONG && mpsu_is_table_request(request);
+    return is_long ? LONG_TABLE_REQUEST : request->size;
 }
 
 static void append(struct mpsu_framing_text *description, const char *one, const char *other)

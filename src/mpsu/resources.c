@@ -2,7 +2,7 @@
 
 #include "base/bytes.h"
 
-enum { TEST_CODE_AT = 4 };
+enum { TEST_CODE_AT = 4, M201_INDEX = 3, M201_READ = 'D', M201_REQUEST_SIZE = 4 };
 
 bool mpsu_resources_list(const struct mpsu_resources *resources, struct mpsu_id id)
 {
@@ -69,6 +69,17 @@ bool mpsu_resources_find(const uint8_t *bytes, size_t count, struct mpsu_framing
         }
     }
     return false;
+}
+
+struct mpsu_request mpsu_resources_vain_request(const struct mpsu_resources *resources)
+{
+    struct mpsu_id absent = {M201_INDEX, 0};
+    while (mpsu_resources_list(resources, absent)) {
+        absent.number++;
+    }
+    return (struct mpsu_request){.bytes = {absent.index, absent.number, M201_READ},
+                                 .size = M201_REQUEST_SIZE,
+                                 .reply_size = MPSU_ANY_SIZE};
 }
 
 bool mpsu_resources_equal(const struct mpsu_resources *a, const struct mpsu_resources *b)

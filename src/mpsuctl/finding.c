@@ -3,15 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/bytes.h"
-#include "config/config.h"
-#include "mpsu/names.h"
+#include "base/memory.h"
 #include "report/json.h"
-#include "text.h"
 
-/* Half of the daemon's defaults: a rack that takes longer gets twice what it took. */
-#define USUAL_DELAY (1500 * MILLISECOND)
-#define USUAL_GAP (25 * MILLISECOND)
+static const enum mpsu_item_kind byte_checks[] = {MPSU_ITEM_SUM, MPSU_ITEM_NEGSUM, MPSU_ITEM_XOR};
 
 struct table {
     struct mpsu_framing framing;
@@ -21,7 +16,7 @@ struct table {
 
 static bool find_table(const struct ctl_heard *heard, struct table *table)
 {
-    *table = (struct table){0};
+    *table = (struct table){.framing = heard->framing};
     return mpsu_resources_find(heard->bytes, heard->size, &table->framing, &table->resources,
                                &table->skipped);
 }
@@ -32,15 +27,58 @@ bool ctl_holds_table(const struct ctl_heard *heard)
     return find_table(heard, &table);
 }
 
-static bool starts_with_echo(const struct ctl_heard *heard)
+/* 0 unless the bytes begin with the request for the table. */
+static size_t echo_size(const struct ctl_heard *heard)
 {
     const struct mpsu_request request = mpsu_request_table();
-    return heard->size >= request.size && memcmp(heard->bytes, request.bytes, request.size) == 0;
+    const struct mpsu_frame frame = mpsu_request_frame(&heard->framing);
+    const struct mpsu_framed sent =
+        mpsu_frame_wrap(&frame, request.bytes, mpsu_request_size(&heard->framing, &request), 0);
+    bool is_echo = heard->size >= sent.size && memcmp(heard->bytes, sent.bytes, sent.size) == 0;
+    return is_echo ? sent.size : 0;
 }
 
-static uint32_t setting_for(usec_t taken, usec_t usual)
+static bool has_state(const struct ctl_heard *heard, uint8_t state)
 {
-    return taken > usual ? (uint32_t)(2 * taken / MILLISECOND) : 0;
+    const struct mpsu_frame frame = mpsu_reply_frame(&heard->framing);
+    size_t at = mpsu_frame_head_size(&frame);
+    return heard->size >= at + 2 && heard->bytes[at] == state && heard->bytes[at + 1] == 0;
+}
+
+bool ctl_is_unanswered(const struct ctl_heard *heard)
+{
+    return heard->size == echo_size(heard) || has_state(heard, MPSU_STATE_FAILED);
+}
+
+static struct mpsu_frame frame_with_check(const struct ctl_finding *finding,
+                                          enum mpsu_item_kind check)
+{
+    struct mpsu_frame frame = mpsu_reply_frame(&finding->framing);
+    frame.items[frame.count - 1] = (struct mpsu_item){.kind = (uint8_t)check};
+    return frame;
+}
+
+static bool has_service_byte(const struct mpsu_framing *framing)
+{
+    return framing->service_rule != MPSU_SERVICE_NONE;
+}
+
+/* The bytes are one whole reply. */
+static void judge_service_byte(const uint8_t *bytes, size_t size, struct ctl_finding *finding)
+{
+    if (!has_service_byte(&finding->framing)) {
+        return;
+    }
+    if (bytes[size - 1] != finding->framing.service_byte) {
+        finding->framing.service_rule = MPSU_SERVICE_ANY;
+    }
+    for (size_t i = 0; i < COUNT_OF(byte_checks); i++) {
+        const struct mpsu_frame frame = frame_with_check(finding, byte_checks[i]);
+        if (mpsu_frame_judge(&frame, size - mpsu_frame_overhead(&frame), bytes, size) !=
+            MPSU_FITS) {
+            finding->checks &= ~(1U << byte_checks[i]);
+        }
+    }
 }
 
 bool ctl_judge_replies(const struct ctl_heard *first, const struct ctl_heard *second,
@@ -54,28 +92,61 @@ bool ctl_judge_replies(const struct ctl_heard *first, const struct ctl_heard *se
         one.framing.service_rule != two.framing.service_rule) {
         return false;
     }
+    usec_t delay = usec_max(first->delay, second->delay);
     *finding = (struct ctl_finding){
-        two.framing, two.resources, starts_with_echo(second),
-        setting_for(usec_max(first->delay, second->delay), USUAL_DELAY),
-        setting_for(usec_max(first->longest_gap, second->longest_gap), USUAL_GAP)};
-    if (one.framing.service_byte != two.framing.service_byte) {
-        finding->framing.service_rule = MPSU_SERVICE_ANY;
-    }
-    if (!finding->echoes && one.skipped >= two.skipped && two.skipped <= MPSU_MAX_AFFIX &&
-        memcmp(first->bytes + one.skipped - two.skipped, second->bytes, two.skipped) == 0) {
+        .framing = one.framing,
+        .resources = two.resources,
+        .delay = delay,
+        .checks = ~0U,
+        .echoes = echo_size(second) > 0,
+        .timeout_ms = ctl_timeout_for(delay),
+        .silence_ms = ctl_silence_for(usec_max(first->longest_gap, second->longest_gap))};
+    bool has_prefix =
+        !finding->echoes && !mpsu_frame_is_given(&two.framing.reply_frame) &&
+        one.skipped >= two.skipped && two.skipped <= MPSU_MAX_AFFIX &&
+        memcmp(first->bytes + one.skipped - two.skipped, second->bytes, two.skipped) == 0;
+    if (has_prefix) {
         memcpy(finding->framing.reply_prefix.bytes, second->bytes, two.skipped);
         finding->framing.reply_prefix.size = (uint8_t)two.skipped;
     }
+    size_t start = has_prefix ? 0 : two.skipped;
+    finding->table_size = second->size - start;
+    judge_service_byte(second->bytes + start, finding->table_size, finding);
     return true;
+}
+
+struct mpsu_framing ctl_lenient_framing(const struct ctl_finding *finding)
+{
+    struct mpsu_framing framing = finding->framing;
+    framing.service_rule = has_service_byte(&framing) ? MPSU_SERVICE_ANY : MPSU_SERVICE_NONE;
+    framing.reply_size = MPSU_REPLY_AT_LEAST;
+    return framing;
+}
+
+void ctl_judge_sample(const struct mpsu_request *request, const struct ctl_heard *heard,
+                      struct ctl_finding *finding)
+{
+    const struct mpsu_framing framing = ctl_lenient_framing(finding);
+    struct mpsu_reply reply = mpsu_reply_parse(&framing, request, heard->bytes, heard->size);
+    if (reply.result != MPSU_DONE && reply.result != MPSU_REFUSED) {
+        return;
+    }
+    judge_service_byte(heard->bytes, heard->size, finding);
+    if (reply.result == MPSU_DONE && request->reply_size != MPSU_ANY_SIZE &&
+        reply.data_size > (size_t)request->reply_size) {
+        finding->framing.reply_size = MPSU_REPLY_AT_LEAST;
+    }
 }
 
 const char *ctl_advice(const struct ctl_heard *heard)
 {
     if (heard->size == 0) {
         return "Check the rack's power, the cable (pins 2 and 3 may need crossing), and that this "
-               "is the right port. For RS-485, try --rs485 and swapping A and B.";
+               "is the right port. For RS-485, try --rs485 and swapping A and B. A rack is "
+               "also silent if it wants a frame around a request: mpsuctl tap finds that from the "
+               "old host, and --request-frame gives it to the probe.";
     }
-    if (starts_with_echo(heard) && heard->size == mpsu_request_table().size) {
+    if (echo_size(heard) == heard->size) {
         return "That is only our own request: the line is looped back, or the adapter echoes and "
                "the rack is silent.";
     }
@@ -86,102 +157,54 @@ const char *ctl_advice(const struct ctl_heard *heard)
         return "That is a resource table, but a second request did not bring the same one. Check "
                "the cable and its shield, and probe again.";
     }
-    bool has_state = heard->size >= 2 && heard->bytes[1] == 0;
-    if (has_state && heard->bytes[0] == MPSU_STATE_FAILED) {
+    if (has_state(heard, MPSU_STATE_FAILED)) {
         return "The rack says that the request failed. Restart it and probe again; it may also "
-               "want service bytes around a request (request_prefix, request_suffix).";
+               "want a frame around a request, which mpsuctl tap finds from the old host.";
     }
-    if (has_state && heard->bytes[0] == MPSU_STATE_DONE) {
+    if (has_state(heard, MPSU_STATE_DONE)) {
         return "That begins like a reply, but its length fits no framing that we know. Bytes may "
-               "be getting lost; if it is the same each time, please report it with this output.";
+               "be getting lost; if it is the same each time, mpsuctl tap can work the frame out "
+               "from the old host, and --reply-frame gives it to the probe.";
     }
     return "That looks like another baud rate or another device. Try --baud with the rate that "
            "the rack is set to; if it is right, please report this output.";
 }
 
-const char *ctl_parity_name(enum port_parity parity)
+static void print_checks(FILE *out, const struct ctl_finding *finding)
 {
-    static const char *const names[] = {
-        [PORT_PARITY_NONE] = "none", [PORT_PARITY_EVEN] = "even", [PORT_PARITY_ODD] = "odd"};
-    return names[parity];
-}
-
-static json_t *module_view(const struct mpsu_resource *module)
-{
-    const struct mpsu_type *type = mpsu_type_of(module->id.index);
-    uint16_t base = type != NULL ? mpsu_default_base(type, module->id.number) : 0;
-    json_t *view = json_object();
-    report_put(view, "name", json_string(mpsu_module_name(module->id).text));
-    report_put(view, "description", json_string(type != NULL ? type->description : "unknown type"));
-    report_put(view, "base", base != 0 ? json_integer(base) : json_null());
-    report_put_code(view, "test", module->test_code, mpsu_test_text(module->test_code));
-    return view;
-}
-
-static void print_rack_keys(FILE *out, const struct port_settings *settings,
-                            const struct ctl_finding *finding)
-{
-    const struct mpsu_affix *prefix = &finding->framing.reply_prefix;
-    ctl_put_line(out, "port = %s", settings->path);
-    fprintf(out, "baud = %u\n", settings->baud);
-    if (settings->parity != PORT_PARITY_NONE) {
-        fprintf(out, "parity = %s\n", ctl_parity_name(settings->parity));
-    }
-    if (settings->rs485) {
-        fputs("rs485 = yes\n", out);
-    }
-    if (finding->framing.service_rule == MPSU_SERVICE_ANY) {
-        fputs("service_byte = any\n", out);
-    }
-    if (prefix->size > 0) {
-        char hex[3 * MPSU_MAX_AFFIX + 1];
-        fprintf(out, "reply_prefix = %s\n",
-                bytes_hex(prefix->bytes, prefix->size, hex, sizeof hex));
-    }
-    if (finding->timeout_ms > 0) {
-        fprintf(out, "timeout_ms = %u\n", finding->timeout_ms);
-    }
-    if (finding->silence_ms > 0) {
-        fprintf(out, "silence_ms = %u\n", finding->silence_ms);
+    for (size_t i = 0; i < COUNT_OF(byte_checks); i++) {
+        if ((finding->checks >> byte_checks[i] & 1U) != 0) {
+            const struct mpsu_frame frame = frame_with_check(finding, byte_checks[i]);
+            fprintf(out,
+                    "; The service byte has fitted a check, which would catch spoiled replies. In "
+                    "place of\n; service_byte and reply_prefix, try: reply_frame = %s\n",
+                    mpsu_frame_format(&frame, MPSU_FROM_RACK).text);
+        }
     }
 }
 
 void ctl_print_finding(FILE *out, const struct port_settings *settings,
                        const struct ctl_finding *finding)
 {
-    fprintf(out, "; Framing: %s\n; Modules: %zu\n", mpsu_framing_describe(&finding->framing).text,
-            finding->resources.count);
-    for (size_t i = 0; i < finding->resources.count; i++) {
-        json_t *module = module_view(&finding->resources.modules[i]);
-        fprintf(out, ";   %-10s %-20s base %-6s self-test: %s\n", report_text_of(module, "name"),
-                report_text_of(module, "description"),
-                ctl_number(json_object_get(module, "base")).text,
-                report_text_of(module, "test_text"));
-        json_decref(module);
+    ctl_print_modules(out, &finding->framing, &finding->resources);
+    if (finding->framing.service_rule == MPSU_SERVICE_ANY) {
+        print_checks(out, finding);
     }
-    if (finding->echoes) {
-        fputs("; The adapter echoes what is sent. Turn that off, or mpsud will not work.\n", out);
+    if (finding->misses_requests) {
+        fputs("; The rack missed requests even 200 ms after a reply, so the gap is unsure. Check "
+              "the cable.\n",
+              out);
     }
-    fputs("\n; Unless systemd starts the daemon, mpsuctl and the recorder need a directory:\n"
-          "; [gateway]\n; state_dir = " CONFIG_INSTALLED_STATE_DIR "\n"
-          "\n[tcp]\nlisten = 0.0.0.0:502\n"
-          "; Only this machine may write, until the masters are named:\n"
-          "; allow_write = 10.1.0.7\n\n[rack]\n",
-          out);
-    print_rack_keys(out, settings, finding);
-    fputs("; After an outage the outputs go to their safe values, by default off:\n"
-          "on_reconnect = safe\n"
-          "; A write that changes nothing is answered at once, and sent in the background:\n"
-          "repeat_writes = skip\n",
-          out);
+    ctl_print_draft(out, &(struct ctl_draft){.port = settings,
+                                             .framing = finding->framing,
+                                             .echoes = finding->echoes,
+                                             .gap_ms = finding->gap_ms,
+                                             .timeout_ms = finding->timeout_ms,
+                                             .silence_ms = finding->silence_ms});
 }
 
 json_t *ctl_finding_view(const struct port_settings *settings, const struct ctl_finding *finding)
 {
-    json_t *modules = json_array();
-    for (size_t i = 0; i < finding->resources.count; i++) {
-        json_array_append_new(modules, module_view(&finding->resources.modules[i]));
-    }
     char *text = NULL;
     size_t size;
     FILE *memory = open_memstream(&text, &size);
@@ -193,7 +216,9 @@ json_t *ctl_finding_view(const struct port_settings *settings, const struct ctl_
     report_put(view, "baud", json_integer(settings->baud));
     report_put(view, "parity", json_string(ctl_parity_name(settings->parity)));
     report_put(view, "framing", json_string(mpsu_framing_describe(&finding->framing).text));
-    report_put(view, "modules", modules);
+    report_put(view, "echo", json_boolean(finding->echoes));
+    report_put(view, "gap_ms", json_integer(finding->gap_ms));
+    report_put(view, "modules", ctl_modules_view(&finding->resources));
     report_put(view, "configuration", text != NULL ? report_text(text) : json_null());
     free(text);
     return view;

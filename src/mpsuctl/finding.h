@@ -2,11 +2,7 @@
 #ifndef MPSUCTL_FINDING_H
 #define MPSUCTL_FINDING_H
 
-#include <jansson.h>
-#include <stdio.h>
-
-#include "mpsu/resources.h"
-#include "port/port.h"
+#include "draft.h"
 
 enum { CTL_MOST_HEARD = 512 };
 
@@ -14,26 +10,38 @@ enum { CTL_MOST_HEARD = 512 };
 struct ctl_heard {
     size_t size;
     uint8_t bytes[CTL_MOST_HEARD];
-    usec_t delay;       /* until the first byte */
-    usec_t longest_gap; /* between two of them */
+    usec_t delay;                /* until the first byte */
+    usec_t longest_gap;          /* between two of them */
+    struct mpsu_framing framing; /* as far as it was known */
 };
 
 struct ctl_finding {
     struct mpsu_framing framing;
     struct mpsu_resources resources;
-    bool echoes;         /* the request came back before the reply */
-    uint32_t timeout_ms; /* these two are 0 if the default will do */
+    size_t table_size; /* on the wire */
+    usec_t delay;
+    unsigned checks;      /* a bit for each kind of item that the service byte has always fitted */
+    bool echoes;          /* the request came back before the reply */
+    bool misses_requests; /* whatever the gap */
+    uint32_t gap_ms;      /* these three are 0 if the default will do */
+    uint32_t timeout_ms;
     uint32_t silence_ms;
 };
 
 bool ctl_holds_table(const struct ctl_heard *heard);
+/* Nothing came but an echo, or the rack said no. */
+bool ctl_is_unanswered(const struct ctl_heard *heard);
 /* Two replies tell a fixed byte from a changing one, and a prefix from noise. */
 bool ctl_judge_replies(const struct ctl_heard *first, const struct ctl_heard *second,
                        struct ctl_finding *finding);
+/* What was found, but with room for whatever a further reply may show. */
+struct mpsu_framing ctl_lenient_framing(const struct ctl_finding *finding);
+/* Adds what the reply to another request shows, if it is one. */
+void ctl_judge_sample(const struct mpsu_request *request, const struct ctl_heard *heard,
+                      struct ctl_finding *finding);
 /* What to try, for bytes that are no table. */
 const char *ctl_advice(const struct ctl_heard *heard);
 
-const char *ctl_parity_name(enum port_parity parity);
 /* A whole configuration file, with the modules and the framing as comments. */
 void ctl_print_finding(FILE *out, const struct port_settings *settings,
                        const struct ctl_finding *finding);

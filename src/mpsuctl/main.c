@@ -14,7 +14,8 @@ enum {
             CTL_BIT(CTL_LAST),
     WATCHING = CTL_BIT(CTL_INTERVAL) | CTL_BIT(CTL_COUNT),
     TRACING = CTL_BIT(CTL_RACKS) | CTL_BIT(CTL_MASTERS) | CTL_BIT(CTL_OUTPUT) | CTL_BIT(CTL_COUNT),
-    PROBING = CTL_BIT(CTL_BAUD) | CTL_BIT(CTL_PARITY) | CTL_BIT(CTL_TIMEOUT) | CTL_BIT(CTL_RS485),
+    PROBING = CTL_BIT(CTL_BAUD) | CTL_BIT(CTL_PARITY) | CTL_BIT(CTL_TIMEOUT) | CTL_BIT(CTL_RS485) |
+              CTL_BIT(CTL_REQUEST_FRAME) | CTL_BIT(CTL_REPLY_FRAME) | CTL_BIT(CTL_TABLE_REQUEST),
 };
 
 static const struct command {
@@ -70,7 +71,8 @@ static enum ctl_exit print_help(void)
          "    --kind KIND       of events, such as output or link_down\n"
          "  watch:  --interval MS, --count LINES\n"
          "  trace:  --racks, --masters, -o FILE, --count FRAMES\n"
-         "  probe:  --baud N, --parity none|even|odd, --timeout MS, --rs485\n"
+         "  probe:  --baud N, --parity none|even|odd, --timeout MS, --rs485,\n"
+         "          --request-frame TEXT, --reply-frame TEXT, --table-request-bytes 4|6\n"
          "\nExit codes: 0 done; 1 failed; 2 bad command, name or value; 3 no daemon;\n"
          "4 answered, but a value is bad, a link is down or a self-test failed.");
     return CTL_OK;

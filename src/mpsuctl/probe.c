@@ -8,12 +8,9 @@
 #include "base/memory.h"
 #include "commands.h"
 #include "config/config.h"
-#include "finding.h"
+#include "interview.h"
 #include "report/json.h"
 #include "text.h"
-
-#define SILENCE (200 * MILLISECOND)
-#define SETTLING (30 * MILLISECOND)
 
 enum { VENDOR_TIMEOUT_MS = 3000, QUICK_TIMEOUT_MS = 700, LEAST_BAUD = 50, MOST_BAUD = 4000000 };
 
@@ -26,48 +23,12 @@ struct probe {
     uint64_t baud; /* 0, NULL and 0 if not given */
     const char *parity;
     uint64_t timeout_ms;
+    struct mpsu_framing framing;
     json_t *tries;
     struct ctl_heard likeliest;
     struct ctl_finding finding;
     struct error error;
 };
-
-/* Until the line has been silent, or there is no more room. */
-static bool listen_to(struct port *port, usec_t patience, struct ctl_heard *heard,
-                      struct error *error)
-{
-    *heard = (struct ctl_heard){0};
-    usec_t last = clock_now();
-    while (heard->size < CTL_MOST_HEARD) {
-        usec_t until = last + (heard->size == 0 ? patience : SILENCE);
-        ssize_t count =
-            port_read(port, heard->bytes + heard->size, CTL_MOST_HEARD - heard->size, until, error);
-        usec_t now = clock_now();
-        if (count < 0 || (count == 0 && now >= until)) {
-            return count == 0;
-        }
-        if (count > 0) {
-            usec_t *wait = heard->size == 0 ? &heard->delay : &heard->longest_gap;
-            *wait = usec_max(*wait, now - last);
-            heard->size += (size_t)count;
-            last = now;
-        }
-    }
-    return true;
-}
-
-static bool ask(struct port *port, usec_t timeout, struct ctl_heard *heard, struct error *error)
-{
-    const struct mpsu_request request = mpsu_request_table();
-    if (!listen_to(port, SETTLING, heard, error)) {
-        return false;
-    }
-    ssize_t sent = port_write(port, request.bytes, request.size, clock_now() + SECOND, error);
-    if (sent >= 0 && sent < request.size) {
-        return error_set(error, "the port takes no bytes");
-    }
-    return sent >= 0 && listen_to(port, timeout, heard, error);
-}
 
 /* What begins as a reply does says more than noise at a wrong rate. */
 static int likeness(const struct ctl_heard *heard)
@@ -95,6 +56,22 @@ static void note_try(struct probe *probe, const struct ctl_heard *heard, bool is
     }
 }
 
+/* The vendor's host has two forms of the request, and a rack may know only one. */
+static bool ask_first_table(struct ctl_interview *interview, bool tries_both,
+                            struct ctl_heard *heard)
+{
+    bool works = ctl_ask_table(interview, heard);
+    if (!works || !tries_both || !ctl_is_unanswered(heard)) {
+        return works;
+    }
+    struct ctl_heard other;
+    interview->framing.table_request = MPSU_TABLE_REQUEST_LONG;
+    interview->timeout = usec_min(interview->timeout, QUICK_TIMEOUT_MS * MILLISECOND);
+    works = ctl_ask_table(interview, &other);
+    *heard = ctl_holds_table(&other) ? other : *heard;
+    return works;
+}
+
 static enum verdict try_settings(struct probe *probe)
 {
     bool is_first = json_array_size(probe->tries) == 0;
@@ -109,14 +86,20 @@ static enum verdict try_settings(struct probe *probe)
         return NOT_THIS;
     }
     uint64_t usual_ms = is_first ? VENDOR_TIMEOUT_MS : QUICK_TIMEOUT_MS;
-    usec_t timeout = (usec_t)(probe->timeout_ms != 0 ? probe->timeout_ms : usual_ms) * MILLISECOND;
+    struct ctl_interview interview = {
+        .port = port,
+        .framing = probe->framing,
+        .timeout = (usec_t)(probe->timeout_ms != 0 ? probe->timeout_ms : usual_ms) * MILLISECOND,
+        .error = &probe->error};
     struct ctl_heard first;
     struct ctl_heard second = {0};
-    bool works = ask(port, timeout, &first, &probe->error) &&
-                 (!ctl_holds_table(&first) || ask(port, timeout, &second, &probe->error));
-    port_close(port);
+    bool tries_both = is_first && probe->framing.table_request == MPSU_TABLE_REQUEST_SHORT;
+    bool works = ask_first_table(&interview, tries_both, &first) &&
+                 (!ctl_holds_table(&first) || ctl_ask_table(&interview, &second));
     bool is_found = works && ctl_judge_replies(&first, &second, &probe->finding);
     note_try(probe, &first, is_found);
+    works = works && (!is_found || ctl_ask_further(&interview, &probe->finding));
+    port_close(port);
     if (!works) {
         return PORT_FAILED;
     }
@@ -144,6 +127,27 @@ static enum verdict search(struct probe *probe)
     return NOT_THIS;
 }
 
+static bool take_frame(const char *text, const char *option, enum mpsu_direction direction,
+                       struct mpsu_frame *frame, struct error *error)
+{
+    return text == NULL || mpsu_frame_parse(text, direction, frame, error) ||
+           error_set(error, "%s: %s", option, error->text);
+}
+
+static bool take_framing(const struct ctl_options *options, struct mpsu_framing *framing,
+                         struct error *error)
+{
+    const char *bytes = options->given[CTL_TABLE_REQUEST];
+    bool is_long = bytes != NULL && strcmp(bytes, "6") == 0;
+    framing->table_request = is_long ? MPSU_TABLE_REQUEST_LONG : MPSU_TABLE_REQUEST_SHORT;
+    return (bytes == NULL || is_long || strcmp(bytes, "4") == 0 ||
+            error_set(error, "--table-request-bytes must be 4 or 6")) &&
+           take_frame(options->given[CTL_REQUEST_FRAME], "--request-frame", MPSU_TO_RACK,
+                      &framing->request_frame, error) &&
+           take_frame(options->given[CTL_REPLY_FRAME], "--reply-frame", MPSU_FROM_RACK,
+                      &framing->reply_frame, error);
+}
+
 static bool take_options(const struct ctl_options *options, struct probe *probe)
 {
     probe->parity = options->given[CTL_PARITY];
@@ -153,6 +157,7 @@ static bool take_options(const struct ctl_options *options, struct probe *probe)
         is_parity = strcmp(probe->parity, ctl_parity_name(parity)) == 0;
     }
     return (is_parity || error_set(&probe->error, "--parity must be none, even or odd")) &&
+           take_framing(options, &probe->framing, &probe->error) &&
            ctl_option_number(options, CTL_BAUD, LEAST_BAUD, MOST_BAUD, &probe->baud,
                              &probe->error) &&
            ctl_option_number(options, CTL_TIMEOUT, 1, CONFIG_MAX_TIMEOUT_MS / 2, &probe->timeout_ms,

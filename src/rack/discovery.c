@@ -228,6 +228,25 @@ static void doubt_the_power(struct rack *rack)
     }
 }
 
+static void take_quirks(struct rack *rack, const struct line_news *news)
+{
+    const struct notices *notices = &rack->notices;
+    if (news->service_byte_varies) {
+        rack->image.framing = *line_framing(rack->line);
+        log_say(notices->log, LEVEL_INFO,
+                "%s: the service byte varies with the reply, so any is taken. If it is a checksum, "
+                "a reply_frame would catch spoiled replies; mpsuctl probe or tap can name it",
+                notices->rack);
+    }
+    if (news->stray_interval != 0) {
+        log_say(notices->log, LEVEL_WARNING,
+                "%s: stray bytes come every %.1f s. The likely cause is a device server's "
+                "heartbeat (keep-alive) packet; turn it off there%s",
+                notices->rack, (double)news->stray_interval / (double)SECOND,
+                rack->config.retries == 0 ? ", and until then set retries = 2" : "");
+    }
+}
+
 void discovery_take_news(struct rack *rack)
 {
     struct discovery *discovery = &rack->discovery;
@@ -235,6 +254,7 @@ void discovery_take_news(struct rack *rack)
     if (news.fault != MPSU_DONE) {
         take_fault(rack, news.fault);
     }
+    take_quirks(rack, &news);
     if (news.missed_a_table) {
         doubt_the_power(rack);
     }

@@ -36,7 +36,7 @@ static void make_parts(struct rack *rack, struct trace *trace)
     rack->counters = counters_new(&rack->image);
     rack->inputs = inputs_new(&rack->image, rack->counters);
     rack->health = health_new(&rack->image, &rack->notices);
-    rack->rota = rota_new(&rack->image, rack->health, &config->port);
+    rack->rota = rota_new(&rack->image, rack->health, &config->port, config->gap_ms * MILLISECOND);
     rack->roster = roster_new(&rack->image, config, &rack->notices);
 }
 

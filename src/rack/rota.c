@@ -8,6 +8,7 @@ struct rota {
     struct rack_image *image;
     const struct health *health;
     const struct port_settings *port;
+    usec_t gap; /* after each reply */
     size_t last_slot;
     usec_t cycle_started_at; /* 0 between cycles */
     usec_t due_at[RACK_SLOTS];
@@ -15,11 +16,11 @@ struct rota {
 };
 
 struct rota *rota_new(struct rack_image *image, const struct health *health,
-                      const struct port_settings *port)
+                      const struct port_settings *port, usec_t gap)
 {
     struct rota *rota = memory_new(1, sizeof *rota);
-    *rota =
-        (struct rota){.image = image, .health = health, .port = port, .last_slot = RACK_NO_SLOT};
+    *rota = (struct rota){
+        .image = image, .health = health, .port = port, .gap = gap, .last_slot = RACK_NO_SLOT};
     return rota;
 }
 
@@ -70,15 +71,16 @@ usec_t rota_next_due(const struct rota *rota, uint64_t wanted)
 static usec_t expected_read_time(const struct rota *rota, size_t slot)
 {
     const struct rack_module *module = &rota->image->modules[slot];
-    if (rota->read_time[slot] != 0) {
-        return rota->read_time[slot];
-    }
     size_t words = (size_t)__builtin_popcount(rack_words_to_read(module));
     size_t exchanges = module->type->read_style == MPSU_READ_BY_CHANNEL ? words : 1;
+    usec_t gaps = (usec_t)exchanges * rota->gap;
+    if (rota->read_time[slot] != 0) {
+        return rota->read_time[slot] + gaps;
+    }
     const struct mpsu_frame frame = mpsu_request_frame(&rota->image->framing);
     size_t each = module->type->inputs.request_size + mpsu_frame_overhead(&frame) +
                   mpsu_reply_overhead(&rota->image->framing);
-    return port_wire_time(rota->port, exchanges * each + 2 * words);
+    return port_wire_time(rota->port, exchanges * each + 2 * words) + gaps;
 }
 
 void rota_estimate_cycle(struct rota *rota)

@@ -7,7 +7,7 @@
 struct rota;
 
 struct rota *rota_new(struct rack_image *image, const struct health *health,
-                      const struct port_settings *port);
+                      const struct port_settings *port, usec_t gap);
 void rota_free(struct rota *rota);
 
 /* The `wanted` slots are due at once, scanned or not. RACK_NO_SLOT if none is due. */

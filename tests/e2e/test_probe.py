@@ -24,7 +24,7 @@ def test_what_probe_prints_runs_the_gateway(plant, flags, tcp, framing):
     assert done.returncode == 0 and "9600 baud, parity none ... a rack" in done.stderr
     assert framing in done.stdout and "M203_01" in done.stdout and "base 7100" in done.stdout
     assert ("reply_prefix = AA 55" in done.stdout) == tcp
-    assert sim.requests() == ["00 00 4C 00"] * 2
+    assert set(sim.requests()) == {"00 00 4C 00", "03 00 44 00", "06 00 55 FF 00 00"}
 
     config = plant.directory / "probed.conf"
     config.write_text(done.stdout.replace("0.0.0.0:502", f"127.0.0.1:{free_port()}"))
@@ -39,14 +39,15 @@ def test_what_probe_prints_runs_the_gateway(plant, flags, tcp, framing):
 
 def test_probe_moves_on_to_the_rate_that_answers(plant):
     table = bytes.fromhex("01 00 10 00 06 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 16")
+    refusal = bytes.fromhex("02 00 00 00 16")
     rack, line = pty.openpty()
     prober = Program([BUILD / "mpsuctl", "probe", os.ttyname(line)], plant.directory / "probe.log")
     plant.programs.append(prober)
 
     def serve():
         if select.select([rack], [], [], 0)[0]:
-            assert os.read(rack, 4) == bytes.fromhex("00 00 4C 00")
-            os.write(rack, table if termios.tcgetattr(line)[4] == termios.B19200 else b"\xf8\x80")
+            reply = table if os.read(rack, 16) == bytes.fromhex("00 00 4C 00") else refusal
+            os.write(rack, reply if termios.tcgetattr(line)[4] == termios.B19200 else b"\xf8\x80")
         return prober.process.poll() is not None
     try:
         wait_until(serve)

@@ -186,16 +186,16 @@ static enum mishap change_the_service_byte(struct world *world, const uint8_t *r
     return NO_MISHAP;
 }
 
-static void a_service_byte_that_varies_is_named_as_the_cause(void **state)
+static void a_service_byte_that_differs_each_time_is_learned_as_varying(void **state)
 {
     (void)state;
-    for (unsigned is_allowed = 0; is_allowed < 2; is_allowed++) {
-        struct world *world = world_new(is_allowed ? "service_byte = any" : "", MODULES({M201, 0}));
+    const char *const keys[] = {"", "service_byte = any", "service_byte = 0x16"};
+    for (size_t i = 0; i < 3; i++) {
+        struct world *world = world_new(keys[i], MODULES({M201, 0}));
         world->on_request = change_the_service_byte;
         world_run(world, 3 * SECOND);
-        assert_int_equal(world_image(world)->link_up, is_allowed);
-        assert_true(is_allowed ||
-                    strstr(world_image(world)->link_fault, "service_byte = any") != NULL);
+        assert_int_equal(world_image(world)->link_up, i < 2);
+        assert_true(i == 2 || world_quality(world, MODULE(M201, 0)) == QUALITY_GOOD);
         world_free(world);
     }
 }
@@ -211,7 +211,7 @@ int main(void)
         cmocka_unit_test(read_now_moves_no_output_that_was_never_written),
         cmocka_unit_test(a_reader_joins_no_reading_that_is_already_stale),
         cmocka_unit_test(a_priority_flood_holds_up_neither_a_begun_job_nor_the_table),
-        cmocka_unit_test(a_service_byte_that_varies_is_named_as_the_cause),
+        cmocka_unit_test(a_service_byte_that_differs_each_time_is_learned_as_varying),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
