@@ -1,6 +1,6 @@
 /* Random faults, power cuts, cyclic masters, bursts of writes and the watchdog, all at once, for
  * 100,000 exchanges (STORM_EXCHANGES) in each of the four framings; and then in two of them with
- * repeat_writes, verify and retries as well. */
+ * repeat_writes, verify and retries as well; and with racks that differ from our reading. */
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -284,7 +284,17 @@ static void check_the_calm(struct world *world, struct storm *storm)
     assert_true(storm->trips > 20 && world_image(world)->outages > 20);
 }
 
-static void weather(unsigned framing, uint64_t seed, uint64_t exchanges, bool skips)
+/* A rack that differs from our reading. */
+struct oddity {
+    const char *keys;
+    enum far_frames frames;
+    bool echoes;
+    usec_t gap;
+    size_t padding;
+};
+
+static void weather(unsigned framing, uint64_t seed, uint64_t exchanges, bool skips,
+                    struct oddity oddity)
 {
     /* Nine modules, so that the table is as long as the M230's reply. */
     static const struct mpsu_id modules[] = {{M201, 0}, {M201, 1}, {MY01, 0}, {MY01, 1}, {M113, 0},
@@ -297,13 +307,17 @@ static void weather(unsigned framing, uint64_t seed, uint64_t exchanges, bool sk
     snprintf(
         keys, sizeof keys,
         "timeout_ms = 300\ntable_check_ms = 5000\nwatchdog_ms = 500\nwatchdog_feed = priority\n"
-        "on_reconnect = %s\npatience = %s\n%s"
+        "on_reconnect = %s\npatience = %s\n%s%s"
         "[module MY01_00]\nsafe = hold\n[module MY01_01]\nsafe = hold",
-        storm->restores ? "restore" : "safe", learns ? "learn" : "full",
+        storm->restores ? "restore" : "safe", learns ? "learn" : "full", oddity.keys,
         skips ? "repeat_writes = skip\nretries = 2\n[module M204_00]\nverify = yes\n" : "");
     struct world *world = world_new(keys, modules);
     world->size_counts_header = (framing & 1U) != 0;
     world->has_no_service_byte = (framing & 2U) != 0;
+    world->frames = oddity.frames;
+    world->echoes = oddity.echoes;
+    world->gap = oddity.gap;
+    world->padding = oddity.padding;
     world->random = seed;
     world->context = storm;
     world->on_request = on_request;
@@ -336,7 +350,7 @@ static void no_wrong_value_and_no_wrong_write(void **state)
     (void)state;
     for (unsigned framing = 0; framing < 4; framing++) {
         weather(framing, 4 * setting("STORM_SEED", 131) + framing,
-                setting("STORM_EXCHANGES", 100000), false);
+                setting("STORM_EXCHANGES", 100000), false, (struct oddity){.keys = ""});
     }
 }
 
@@ -345,7 +359,20 @@ static void nor_where_writes_are_skipped_and_readings_retried(void **state)
     (void)state;
     for (unsigned framing = 0; framing < 2; framing++) {
         weather(framing, 4 * setting("STORM_SEED", 131) + framing,
-                setting("STORM_EXCHANGES", 100000), true);
+                setting("STORM_EXCHANGES", 100000), true, (struct oddity){.keys = ""});
+    }
+}
+
+static void nor_with_frames_handshakes_an_echo_a_gap_and_padding(void **state)
+{
+    (void)state;
+    const struct oddity oddities[] = {
+        {"echo = yes\ngap_ms = 3\nreply_size = at_least\n", BARE, true, 3 * MILLISECOND, 6},
+        {HANDSHAKE_KEYS "echo = yes\n", HANDSHAKES, .echoes = true},
+    };
+    for (unsigned i = 0; i < COUNT_OF(oddities); i++) {
+        weather(i, 4 * setting("STORM_SEED", 131) + i, setting("STORM_EXCHANGES", 100000), false,
+                oddities[i]);
     }
 }
 
@@ -354,6 +381,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(no_wrong_value_and_no_wrong_write),
         cmocka_unit_test(nor_where_writes_are_skipped_and_readings_retried),
+        cmocka_unit_test(nor_with_frames_handshakes_an_echo_a_gap_and_padding),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -3,6 +3,8 @@
 
 #include "virtual.h"
 
+enum { STX = 2, ETX = 3, ENQ = 5, ACK = 6 };
+
 struct bytes {
     size_t size;
     uint8_t at[600];
@@ -71,14 +73,29 @@ static bool put_data(struct world *world, const uint8_t *request, struct bytes *
     return found;
 }
 
+static uint8_t xor_of(const uint8_t *bytes, size_t size)
+{
+    uint8_t check = 0;
+    for (size_t i = 0; i < size; i++) {
+        check ^= bytes[i];
+    }
+    return check;
+}
+
 static struct bytes reply_to(struct world *world, const uint8_t *request, enum mishap mishap)
 {
     struct bytes reply = {.size = 4};
     bool done = mishap != STATE_2 && put_data(world, request, &reply);
     reply.size += mishap == WRONG_SIZE ? 2 : 0;
+    reply.size += words_asked_for(request) != 0 && done ? world->padding : 0;
     reply.at[0] = mishap == BAD_STATE ? 3 : done ? 1 : 2;
     reply.at[2] = (uint8_t)(reply.size - (world->size_counts_header ? 0 : 4));
-    if (!world->has_no_service_byte) {
+    if (world->frames != BARE) {
+        insert(&reply, 0, (uint32_t)reply.size);
+        insert(&reply, reply.size, xor_of(reply.at, reply.size));
+        insert(&reply, 0, STX);
+        insert(&reply, reply.size, ETX);
+    } else if (!world->has_no_service_byte) {
         reply.at[reply.size++] = world->service_byte;
     }
     return reply;
@@ -103,11 +120,36 @@ static void spoil(struct world *world, enum mishap mishap, struct bytes *reply)
     }
 }
 
-void far_end_hear(struct world *world, const uint8_t *request, size_t size)
+/* Among what is on its way already, by its time. */
+static void put_on_wire(struct world *world, usec_t at, uint8_t byte)
+{
+    size_t place = world->wire_end++;
+    for (; place > world->wire_first && world->wire[(place - 1) % WIRE_SIZE].at > at; place--) {
+        world->wire[place % WIRE_SIZE] = world->wire[(place - 1) % WIRE_SIZE];
+    }
+    world->wire[place % WIRE_SIZE] = (struct sample){at, byte};
+    assert_true(world->wire_end - world->wire_first <= WIRE_SIZE);
+}
+
+/* After all that it has still to say. */
+static void answer(struct world *world, usec_t at, usec_t delay, const struct bytes *reply)
+{
+    if (world->wire_first < world->wire_end) {
+        at = usec_max(at, world->wire[(world->wire_end - 1) % WIRE_SIZE].at);
+    }
+    for (size_t i = 0; i < reply->size; i++) {
+        put_on_wire(world, at + delay + (usec_t)(i + 1) * CHARACTER, reply->at[i]);
+    }
+}
+
+static void serve(struct world *world, const uint8_t *request, usec_t heard_at)
 {
     enum mishap mishap = world->on_request != NULL ? world->on_request(world, request) : NO_MISHAP;
     if (mishap == NOT_HEARD) {
         return;
+    }
+    if (world->frames >= HANDSHAKES) {
+        answer(world, heard_at, 0, &(struct bytes){1, {ACK}});
     }
     struct bytes reply = reply_to(world, request, mishap);
     reply.size = mishap == NOT_ANSWERED ? 0 : reply.size;
@@ -115,16 +157,41 @@ void far_end_hear(struct world *world, const uint8_t *request, size_t size)
     if (world->on_reply != NULL) {
         world->on_reply(world, request, reply.at, reply.size);
     }
-    usec_t at = world->now + (usec_t)size * CHARACTER;
-    if (world->wire_first < world->wire_end) {
-        at = usec_max(at, world->wire[(world->wire_end - 1) % WIRE_SIZE].at);
+    answer(world, heard_at, world->think_time + (mishap == LATE ? world->lateness : 0), &reply);
+    if (reply.size > 0) {
+        world->replied_until = world->wire[(world->wire_end - 1) % WIRE_SIZE].at;
     }
-    at += world->think_time + (mishap == LATE ? world->lateness : 0);
-    for (size_t i = 0; i < reply.size; i++) {
-        at += CHARACTER;
-        world->wire[world->wire_end++ % WIRE_SIZE] = (struct sample){at, reply.at[i]};
+}
+
+void far_end_hear(struct world *world, const uint8_t *bytes, size_t size)
+{
+    for (; world->frames >= HANDSHAKES && size > 0 && bytes[0] == ACK; bytes++, size--) {
+        world->acknowledged++;
     }
-    assert_true(world->wire_end - world->wire_first <= WIRE_SIZE);
+    usec_t heard_at = world->now + (usec_t)size * CHARACTER;
+    usec_t since_reply = world->now - world->replied_until;
+    if (size == 0 || (since_reply >= 0 && since_reply < world->gap)) {
+        return;
+    }
+    if (world->frames == BARE) {
+        serve(world, bytes, heard_at);
+    } else if (world->frames == ENQUIRY && bytes[0] == ENQ) {
+        answer(world, heard_at, 0, &(struct bytes){!world->ignores_enquiries, {ACK}});
+    } else {
+        size_t length = bytes[1];
+        assert_true(bytes[0] == STX && size >= length + 4 && bytes[length + 3] == ETX);
+        assert_int_equal(xor_of(bytes + 1, length + 2), 0);
+        serve(world, bytes + 2, heard_at);
+    }
+}
+
+void far_end_echo(struct world *world, const uint8_t *bytes, size_t size)
+{
+    world->echoed_until = usec_max(world->echoed_until, world->now);
+    for (size_t i = 0; i < size; i++) {
+        world->echoed_until += CHARACTER;
+        put_on_wire(world, world->echoed_until, bytes[i]);
+    }
 }
 
 enum mishap follow_script(struct world *world, const uint8_t *request)

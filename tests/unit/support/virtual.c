@@ -116,13 +116,16 @@ ssize_t __wrap_port_write(struct port *port, const uint8_t *bytes, size_t size, 
         return gone(error);
     }
     size_t used = strlen(world->transcript);
-    if (used + 32 < TRANSCRIPT_SIZE) {
-        char hex[3 * MPSU_MAX_REQUEST];
-        snprintf(world->transcript + used, 32, "> %s\n", bytes_hex(bytes, size, hex, sizeof hex));
+    if (used + 48 < TRANSCRIPT_SIZE) {
+        char hex[42];
+        snprintf(world->transcript + used, 48, "> %s\n", bytes_hex(bytes, size, hex, sizeof hex));
     }
-    world->requests++;
+    world->requests += size > 1;
     bool is_busy = world->wire_first < world->wire_end &&
                    world->wire[(world->wire_end - 1) % WIRE_SIZE].at > world->now;
+    if (world->echoes) {
+        far_end_echo(world, bytes, size);
+    }
     if (!world->powered_off && world->now >= world->off_until &&
         !(world->is_deaf_while_busy && is_busy)) {
         far_end_hear(world, bytes, size);
@@ -250,6 +253,7 @@ struct world *world_running(const char *keys, const struct mpsu_id *modules)
 void world_cut_power(struct world *world, usec_t until)
 {
     world->off_until = until;
+    world->replied_until = usec_min(world->replied_until, world->now);
     while (world->wire_first < world->wire_end &&
            world->wire[(world->wire_end - 1) % WIRE_SIZE].at > world->now) {
         world->wire_end--;

@@ -47,11 +47,30 @@ struct far_module {
     struct sample samples[MPSU_MAX_WORDS][SAMPLES_KEPT]; /* what it has sent, newest first */
 };
 
+/* What a rack may put around requests and replies. */
+enum far_frames {
+    BARE,
+    CHECKED,    /* both are 02 [len body] xor 03 */
+    HANDSHAKES, /* the same, but a request ends with <06, and a reply with >06 */
+    ENQUIRY,    /* and a request also begins with 05 <06 */
+};
+
+#define CHECKED_KEYS "request_frame = 02 [len body] xor 03\nreply_frame = 02 [len body] xor 03\n"
+#define HANDSHAKE_KEYS                                                                             \
+    "request_frame = 02 [len body] xor 03 <06\nreply_frame = 02 [len body] xor 03 >06\n"
+#define ENQUIRY_KEYS                                                                               \
+    "request_frame = 05 <06 02 [len body] xor 03 <06\nreply_frame = 02 [len body] xor 03 >06\n"
+
 struct world {
     /* For the test to set. */
     bool size_counts_header;
     bool has_no_service_byte;
     uint8_t service_byte;
+    enum far_frames frames;
+    bool echoes;
+    usec_t gap;     /* it is deaf for this long after a reply */
+    size_t padding; /* of a reading's data */
+    bool ignores_enquiries;
     bool unplugged;
     bool powered_off;
     bool is_deaf_while_busy; /* otherwise requests wait for their turn */
@@ -70,6 +89,9 @@ struct world {
     usec_t now;
     uint64_t random;
     uint64_t requests;
+    uint64_t acknowledged; /* replies */
+    usec_t replied_until;
+    usec_t echoed_until;
     char transcript[TRANSCRIPT_SIZE]; /* "> 00 00 4C 00\n" for each request, until it is full */
     struct rack *rack;
     struct mailbox *mailbox;
@@ -121,7 +143,8 @@ struct world *world_running(const char *keys, const struct mpsu_id *modules);
 /* The rack is off until then, and comes back with its terminals off and its still inputs at 0. */
 void world_cut_power(struct world *world, usec_t until);
 
-/* far_end.c: puts the reply to a request on the wire. */
-void far_end_hear(struct world *world, const uint8_t *request, size_t size);
+/* far_end.c: puts on the wire whatever answers these bytes, which the gateway wrote at once. */
+void far_end_hear(struct world *world, const uint8_t *bytes, size_t size);
+void far_end_echo(struct world *world, const uint8_t *bytes, size_t size);
 
 #endif
