@@ -1,0 +1,120 @@
+#include "tap/analysis.h"
+
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "decode.h"
+#include "frames.h"
+#include "modules.h"
+#include "times.h"
+#include "weave.h"
+
+/* Fewer bytes than this from either side are only a handful of exchanges. */
+enum { FEW_BYTES = 48 };
+
+struct tap_analysis {
+    struct talk talk;
+    struct tap_findings findings;
+};
+
+static void forget(struct talk *talk)
+{
+    tap_bodies_free(&talk->requests.bodies);
+    tap_bodies_free(&talk->replies.bodies);
+    tap_streams_free(&talk->streams);
+    free(talk->answers);
+    *talk = (struct talk){0};
+}
+
+void tap_analysis_free(struct tap_analysis *analysis)
+{
+    forget(&analysis->talk);
+    free(analysis);
+}
+
+static struct tap_analysis *analyse_from(const struct tap_capture *capture, enum tap_side host_side)
+{
+    struct tap_analysis *analysis = memory_new(1, sizeof *analysis);
+    struct talk *talk = &analysis->talk;
+    struct tap_findings *findings = &analysis->findings;
+    talk->streams = tap_streams_new(capture, host_side);
+    findings->is_swapped = host_side != TAP_HOST;
+    findings->echoes = talk->streams.echoes;
+    findings->is_found = tap_find_frames(talk, findings) && tap_weave(talk, findings);
+    return analysis;
+}
+
+static void advise(const struct tap_capture *capture, const struct streams *streams,
+                   struct tap_findings *findings)
+{
+    if (streams->host.size == 0 || streams->rack.size == 0) {
+        findings->note_count = 0;
+        tap_remark(findings, "%s Check the wiring and the ports, and that the host is running.",
+                   tap_capture_size(capture) == 0 ? "Nothing was heard."
+                   : streams->echoes              ? "Only an echo of the host came back."
+                   : streams->host.size == 0      ? "Nothing came from the host's port."
+                                                  : "Nothing came from the rack's port.");
+    } else if (tap_is_echoed(capture, TAP_RACK) ||
+               (streams->lag > 0 && streams->host.size == streams->rack.size)) {
+        tap_remark(findings, "The host's port hears the rack as well: its adapter echoes, or both "
+                             "hear one pair of wires. It must hear the host alone.");
+    } else if (streams->host.size < FEW_BYTES || streams->rack.size < FEW_BYTES) {
+        tap_remark(findings, "The capture is very short. Let it run for longer.");
+    } else {
+        tap_remark(findings, "If the bytes look random, the baud rate or the parity is wrong. If "
+                             "they look regular, the rack uses something that frames cannot say: "
+                             "please report it, with the capture.");
+    }
+}
+
+static void conclude(const struct talk *talk, struct tap_findings *findings)
+{
+    struct census *census = tap_take_census(talk);
+    tap_remark(findings, "Exchanges: %zu, of which %zu refused, %zu unanswered, %zu spoiled.",
+               talk->requests.bodies.count, census->refused,
+               talk->requests.bodies.count - census->answered, census->spoiled);
+    if (findings->is_swapped) {
+        tap_remark(findings, "The ports were swapped: the rack is on the first of them.");
+    }
+    if (findings->echoes) {
+        tap_remark(findings, "The adapter on the rack's side echoes. With another one, echo may "
+                             "have to go.");
+    }
+    tap_measure_times(talk, findings);
+    tap_check_coverage(census, findings);
+    tap_correct_types(census, findings);
+    tap_add_types(census, findings);
+    free(census);
+}
+
+struct tap_analysis *tap_analyse(const struct tap_capture *capture)
+{
+    struct tap_analysis *analysis = analyse_from(capture, TAP_HOST);
+    if (!analysis->findings.is_found) {
+        advise(capture, &analysis->talk.streams, &analysis->findings);
+        forget(&analysis->talk);
+        struct tap_analysis *swapped = analyse_from(capture, TAP_RACK);
+        bool is_better = swapped->findings.is_found;
+        tap_analysis_free(is_better ? analysis : swapped);
+        analysis = is_better ? swapped : analysis;
+    }
+    if (analysis->findings.is_found) {
+        conclude(&analysis->talk, &analysis->findings);
+    }
+    return analysis;
+}
+
+const struct tap_findings *tap_findings_of(const struct tap_analysis *analysis)
+{
+    return &analysis->findings;
+}
+
+size_t tap_exchange_count(const struct tap_analysis *analysis)
+{
+    return analysis->talk.requests.bodies.count;
+}
+
+struct tap_exchange tap_exchange_at(const struct tap_analysis *analysis, size_t which)
+{
+    return tap_decode(&analysis->talk, which);
+}

@@ -1,0 +1,10 @@
+/* One exchange, for a person. */
+#ifndef TAP_DECODE_H
+#define TAP_DECODE_H
+
+#include "talk.h"
+#include "tap/analysis.h"
+
+struct tap_exchange tap_decode(const struct talk *talk, size_t request);
+
+#endif

@@ -1,0 +1,11 @@
+/* The words of a capture file, which docs/tap.md describes. */
+#ifndef TAP_FORMAT_H
+#define TAP_FORMAT_H
+
+#define FORMAT_NAME "mpsu-capture"
+#define FORMAT_VERSION "1"
+/* In the order of enum tap_side, and of enum port_parity. */
+#define FORMAT_MARKS "><"
+#define FORMAT_PARITIES "none", "even", "odd"
+
+#endif

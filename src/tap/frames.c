@@ -1,0 +1,156 @@
+#include "frames.h"
+
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "choice.h"
+#include "known.h"
+
+enum { OVERHEADS = MOST_OVERHEAD + 1, REPLY_LAYOUTS = 2 * OVERHEADS };
+/* In percent of a stream's bytes: less than this in good frames is an accident, or a doubt. */
+enum { LEAST_SHARE = 40, GOOD_SHARE = 70 };
+
+/* Requests have one layout for each overhead, and replies one for each size rule as well. */
+static enum mpsu_size_rule rule_of(enum mpsu_direction direction, size_t layout)
+{
+    return direction == MPSU_TO_RACK ? MPSU_SIZE_AUTO
+           : layout < OVERHEADS      ? MPSU_SIZE_DATA
+                                     : MPSU_SIZE_WITH_HEADER;
+}
+
+static struct bodies find_bodies(const struct talk *talk, size_t overhead, enum mpsu_size_rule rule)
+{
+    return rule == MPSU_SIZE_AUTO ? tap_find_requests(&talk->streams, overhead)
+                                  : tap_find_replies(&talk->streams, overhead, rule);
+}
+
+static void offer_requests(const struct talk *talk, const struct bodies *requests,
+                           struct choice *choice)
+{
+    uint64_t usual = 0;
+    for (size_t i = 0; i < requests->count; i++) {
+        const uint8_t *bytes = tap_body_bytes(requests, i);
+        const struct body *body = &requests->list[i];
+        usual += body->is_linked && body->size == tap_usual_request(bytes).size &&
+                 !tap_has_surplus(bytes, body->size);
+    }
+    tap_add_candidates(choice, requests, tap_request_bounds(&talk->streams, requests),
+                       (struct candidate){.taste = 100 * usual / requests->count * OVERHEADS +
+                                                   requests->overhead});
+}
+
+/* The wrong size rule makes every reading four bytes too short, or too long. */
+static void offer_replies(const struct talk *talk, const struct bodies *replies,
+                          enum mpsu_size_rule rule, struct choice *choice)
+{
+    const struct bodies *requests = &talk->requests.bodies;
+    uint32_t *answers = tap_pair(&talk->streams, requests, replies);
+    size_t shorter = 0;
+    size_t exact = 0;
+    size_t longer = 0;
+    for (size_t i = 0; i < requests->count; i++) {
+        int wanted = tap_usual_request(tap_body_bytes(requests, i)).reply_size;
+        if (answers[i] != NO_REPLY && wanted != MPSU_ANY_SIZE &&
+            tap_body_bytes(replies, answers[i])[0] == MPSU_STATE_DONE) {
+            int size = replies->list[answers[i]].size - MPSU_HEADER_SIZE;
+            ++*(size < wanted ? &shorter : size == wanted ? &exact : &longer);
+        }
+    }
+    free(answers);
+    tap_add_candidates(
+        choice, replies, tap_reply_bounds(&talk->streams, requests, talk->requests.head, replies),
+        (struct candidate){
+            .size_rule = rule, .evidence = shorter <= exact + longer, .taste = exact});
+}
+
+/* Only layouts that link nearly as many bodies as the best are worth the search for fields. */
+static void gather(const struct talk *talk, struct choice *choice)
+{
+    size_t layouts = choice->direction == MPSU_TO_RACK ? OVERHEADS : REPLY_LAYOUTS;
+    size_t scores[REPLY_LAYOUTS];
+    size_t best = 0;
+    for (size_t i = 0; i < layouts; i++) {
+        struct bodies bodies = find_bodies(talk, i % OVERHEADS, rule_of(choice->direction, i));
+        scores[i] = bodies.score;
+        best = scores[i] > best ? scores[i] : best;
+        tap_bodies_free(&bodies);
+    }
+    for (size_t i = 0; i < layouts; i++) {
+        if (4 * scores[i] <= 3 * best) {
+            continue;
+        }
+        enum mpsu_size_rule rule = rule_of(choice->direction, i);
+        struct bodies bodies = find_bodies(talk, i % OVERHEADS, rule);
+        if (choice->direction == MPSU_TO_RACK) {
+            offer_requests(talk, &bodies, choice);
+        } else {
+            offer_replies(talk, &bodies, rule, choice);
+        }
+        tap_bodies_free(&bodies);
+    }
+}
+
+static size_t share_of(const struct bodies *bodies)
+{
+    size_t fitting = 0;
+    for (size_t i = 0; i < bodies->count; i++) {
+        fitting += bodies->list[i].fits ? bodies->list[i].size + bodies->overhead : 0;
+    }
+    return 100 * fitting / bodies->stream->size;
+}
+
+static void doubt_samples(const struct part *part, struct choice *choice,
+                          struct tap_findings *findings)
+{
+    struct samples *samples = &choice->samples;
+    tap_take_samples(&part->bodies, choice->direction, samples);
+    if (mpsu_frame_has(&part->frame, MPSU_ITEM_BYTE) &&
+        (samples->variety < ENOUGH_VARIETY || samples->sorts < 2)) {
+        tap_doubt(findings,
+                  "The %s are too much alike to tell a fixed byte from one that depends on them. "
+                  "Capture while the host does more.",
+                  choice->direction == MPSU_TO_RACK ? "requests" : "replies");
+    }
+    if (!tap_anys_vary_freely(samples, &part->frame)) {
+        tap_doubt(findings, "A byte of the replies that is read as \"any\" seldom or never changes "
+                            "by itself. It may be a check of a kind that frames lack. The gateway "
+                            "will work, but will not notice a spoiled reply by it.");
+    }
+}
+
+static bool find_part(struct talk *talk, enum mpsu_direction direction, struct part *part,
+                      struct tap_findings *findings)
+{
+    const char *sender = direction == MPSU_TO_RACK ? "host" : "rack";
+    struct choice *choice = memory_new(1, sizeof *choice);
+    choice->direction = direction;
+    gather(talk, choice);
+    const struct candidate *best = tap_choose(choice, findings);
+    size_t share = 0;
+    if (best != NULL) {
+        *part = (struct part){find_bodies(talk, best->overhead, best->size_rule),
+                              best->fields.frame, best->head};
+        talk->size_rule = best->size_rule;
+        tap_judge_bodies(&part->bodies, &part->frame, direction);
+        doubt_samples(part, choice, findings);
+        share = share_of(&part->bodies);
+    }
+    free(choice);
+    if (share < LEAST_SHARE) {
+        findings->note_count = 0;
+        tap_remark(findings, "No frame fits the %s's bytes.", sender);
+    } else if (share < GOOD_SHARE) {
+        tap_doubt(findings, "Only %zu%% of the %s's bytes lie in frames that fit.", share, sender);
+    }
+    return share >= LEAST_SHARE;
+}
+
+bool tap_find_frames(struct talk *talk, struct tap_findings *findings)
+{
+    if (!find_part(talk, MPSU_TO_RACK, &talk->requests, findings) ||
+        !find_part(talk, MPSU_FROM_RACK, &talk->replies, findings)) {
+        return false;
+    }
+    talk->answers = tap_pair(&talk->streams, &talk->requests.bodies, &talk->replies.bodies);
+    return true;
+}

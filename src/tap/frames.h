@@ -1,0 +1,11 @@
+/* Works out each sender's frame, and cuts the streams into exchanges. */
+#ifndef TAP_FRAMES_H
+#define TAP_FRAMES_H
+
+#include "talk.h"
+#include "tap/findings.h"
+
+/* Fills in the talk from its streams. False, with a remark, if no frame fits. */
+bool tap_find_frames(struct talk *talk, struct tap_findings *findings);
+
+#endif
