@@ -20,6 +20,7 @@ _mpsuctl_options() {
     trace) printf '%s\n' --racks --masters --output --count ;;
     probe) printf '%s\n' --baud --parity --timeout --rs485 --request-frame --reply-frame \
         --table-request-bytes ;;
+    tap) printf '%s\n' --baud --parity --stop-bits --rs485 --seconds --output --listen ;;
     esac
 }
 
@@ -39,13 +40,14 @@ _mpsuctl_names() {
     map | restart | rescan | stop | resume | ack | trace)
         timeout 2 "$@" status | sed -nE 's/^Rack ([^ ]+): .*/\1/p'
         ;;
-    probe) compgen -G '/dev/tty[A-Zm]*' && compgen -G '/dev/serial/by-*/*' ;;
+    probe | tap) compgen -G '/dev/tty[A-Zm]*' && compgen -G '/dev/serial/by-*/*' ;;
     esac 2>/dev/null
 }
 
 _mpsuctl_candidates() {
     local word=$1 previous=$2 command='' i
     local valued='--@(from|to|after|limit|last|kind|interval|count|baud|parity|timeout|output|*-frame|*-bytes)|-o'
+    valued+='|--stop-bits|--seconds'
     local -a run=("${COMP_WORDS[0]}")
     for ((i = 1; i < COMP_CWORD; i++)); do
         if [[ ${COMP_WORDS[i]} == @(-c|--config|--socket) ]]; then
@@ -73,7 +75,7 @@ _mpsuctl_candidates() {
 
 _mpsuctl() {
     COMPREPLY=()
-    if [[ $3 == @(-c|--config|--socket|-o|--output) ]]; then
+    if [[ $3 == @(-c|--config|--socket|-o|--output|explain) ]]; then
         compopt -o default
     else
         _mpsuctl_offer "$2" < <(_mpsuctl_candidates "$2" "$3")

@@ -31,5 +31,7 @@ enum ctl_exit ctl_trace(const struct ctl_options *options);
 enum ctl_exit ctl_history(const struct ctl_options *options);
 enum ctl_exit ctl_events(const struct ctl_options *options);
 enum ctl_exit ctl_probe(const struct ctl_options *options);
+enum ctl_exit ctl_tap(const struct ctl_options *options);
+enum ctl_exit ctl_explain(const struct ctl_options *options);
 
 #endif

@@ -16,6 +16,8 @@ enum {
     TRACING = CTL_BIT(CTL_RACKS) | CTL_BIT(CTL_MASTERS) | CTL_BIT(CTL_OUTPUT) | CTL_BIT(CTL_COUNT),
     PROBING = CTL_BIT(CTL_BAUD) | CTL_BIT(CTL_PARITY) | CTL_BIT(CTL_TIMEOUT) | CTL_BIT(CTL_RS485) |
               CTL_BIT(CTL_REQUEST_FRAME) | CTL_BIT(CTL_REPLY_FRAME) | CTL_BIT(CTL_TABLE_REQUEST),
+    TAPPING = CTL_BIT(CTL_BAUD) | CTL_BIT(CTL_PARITY) | CTL_BIT(CTL_STOP_BITS) |
+              CTL_BIT(CTL_RS485) | CTL_BIT(CTL_SECONDS) | CTL_BIT(CTL_OUTPUT) | CTL_BIT(CTL_LISTEN),
 };
 
 static const struct command {
@@ -46,13 +48,16 @@ static const struct command {
     {"events", "[NAME...]", "the event log", ctl_events, 0, ANY, RANGE | CTL_BIT(CTL_KIND)},
     {"probe", "PORT", "with no daemon: find a rack, and print a configuration", ctl_probe, 1, 1,
      PROBING},
+    {"tap", "HOST_PORT RACK_PORT", "the same, from the traffic of the rack's old host", ctl_tap, 2,
+     2, TAPPING},
+    {"explain", "FILE", "the same, from a tap's capture, with the exchanges", ctl_explain, 1, 1, 0},
 };
 
 static enum ctl_exit print_help(void)
 {
     puts("Usage: mpsuctl [-c FILE] COMMAND [OPTION...]\n\nCommands:");
     for (size_t i = 0; i < COUNT_OF(commands); i++) {
-        printf("  %-8s%-12s%s\n", commands[i].name, commands[i].operands, commands[i].summary);
+        printf("  %-8s%-21s%s\n", commands[i].name, commands[i].operands, commands[i].summary);
     }
     puts("\nA NAME is a tag, or RACK.MODULE.CHANNEL as in boiler.M204_00.3. With one rack, its "
          "name\n"
@@ -73,6 +78,8 @@ static enum ctl_exit print_help(void)
          "  trace:  --racks, --masters, -o FILE, --count FRAMES\n"
          "  probe:  --baud N, --parity none|even|odd, --timeout MS, --rs485,\n"
          "          --request-frame TEXT, --reply-frame TEXT, --table-request-bytes 4|6\n"
+         "  tap:    --baud N, --parity none|even|odd, --stop-bits 1|2, --rs485,\n"
+         "          --seconds N, -o FILE; --listen for two receive-only adapters\n"
          "\nExit codes: 0 done; 1 failed; 2 bad command, name or value; 3 no daemon;\n"
          "4 answered, but a value is bad, a link is down or a self-test failed.");
     return CTL_OK;

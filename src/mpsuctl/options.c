@@ -42,6 +42,9 @@ static const struct option known[CTL_OPTION_COUNT + 1] = {
     VALUED(CTL_PARITY, "parity"),
     VALUED(CTL_TIMEOUT, "timeout"),
     FLAG(CTL_RS485, "rs485"),
+    VALUED(CTL_STOP_BITS, "stop-bits"),
+    VALUED(CTL_SECONDS, "seconds"),
+    FLAG(CTL_LISTEN, "listen"),
 };
 
 static bool add_operand(struct ctl_options *options, const char *operand, struct error *error)

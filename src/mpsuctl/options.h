@@ -34,6 +34,9 @@ enum ctl_option {
     CTL_PARITY,
     CTL_TIMEOUT,
     CTL_RS485,
+    CTL_STOP_BITS,
+    CTL_SECONDS,
+    CTL_LISTEN,
     CTL_OPTION_COUNT,
 };
 

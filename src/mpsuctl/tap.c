@@ -1,0 +1,216 @@
+/* mpsuctl tap. This thread only reports, so a terminal that blocks holds up nothing else. */
+#include <fcntl.h>
+#include <limits.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/signalfd.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "draft.h"
+#include "explain.h"
+#include "relay.h"
+#include "saver.h"
+#include "text.h"
+
+#define LOOKING (100 * MILLISECOND)
+#define REPORTING (5 * SECOND)
+
+enum { DEFAULT_BAUD = 9600 };
+
+/* What has been said already. */
+struct progress {
+    struct ctl_relay_state state;
+    int trouble;
+    bool is_full;
+    usec_t counted_at;
+};
+
+/* The daemon runs elsewhere. Symlinks stay, since they outlast the device's own name. */
+static bool take_port(const char *given, char port[TAP_MAX_PORT + 1], struct error *error)
+{
+    char directory[PATH_MAX] = "";
+    bool is_relative = given[0] != '/' && strstr(given, "://") == NULL &&
+                       getcwd(directory, sizeof directory) != NULL;
+    return snprintf(port, TAP_MAX_PORT + 1, "%s%s%s", is_relative ? directory : "",
+                    is_relative ? "/" : "", given) <= TAP_MAX_PORT ||
+           error_set(error, "a port's name has at most %d bytes", TAP_MAX_PORT);
+}
+
+static bool take_parity(const char *given, enum port_parity *parity, struct error *error)
+{
+    for (*parity = PORT_PARITY_NONE; *parity <= PORT_PARITY_ODD; ++*parity) {
+        if (given == NULL || strcmp(given, ctl_parity_name(*parity)) == 0) {
+            return true;
+        }
+    }
+    return error_set(error, "--parity must be none, even or odd");
+}
+
+static bool take_options(const struct ctl_options *options, struct tap_setup *setup,
+                         usec_t *duration, struct error *error)
+{
+    uint64_t baud = DEFAULT_BAUD;
+    uint64_t stop_bits = 1;
+    uint64_t seconds = 0;
+    if (!ctl_option_number(options, CTL_BAUD, TAP_LEAST_BAUD, TAP_MOST_BAUD, &baud, error) ||
+        !ctl_option_number(options, CTL_STOP_BITS, 1, 2, &stop_bits, error) ||
+        !ctl_option_number(options, CTL_SECONDS, 1, TAP_MAX_SECONDS, &seconds, error) ||
+        !take_parity(options->given[CTL_PARITY], &setup->parity, error) ||
+        !take_port(options->operands[0], setup->ports[TAP_HOST], error) ||
+        !take_port(options->operands[1], setup->ports[TAP_RACK], error)) {
+        return false;
+    }
+    setup->listens = ctl_has(options, CTL_LISTEN);
+    setup->rs485 = ctl_has(options, CTL_RS485);
+    setup->baud = (uint32_t)baud;
+    setup->stop_bits = (uint8_t)stop_bits;
+    *duration = seconds > 0 ? (usec_t)seconds * SECOND : NEVER;
+    return strcmp(setup->ports[TAP_HOST], setup->ports[TAP_RACK]) != 0 ||
+           error_set(error, "the host and the rack need a port each");
+}
+
+/* Otherwise a port would get the number of a closed stream, and the rack our messages. */
+static void fill_closed_streams(void)
+{
+    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++) {
+        if (fcntl(fd, F_GETFD) < 0 && open("/dev/null", O_RDONLY) < 0) {
+            return;
+        }
+    }
+}
+
+static sigset_t stop_signals(void)
+{
+    sigset_t signals;
+    sigemptyset(&signals);
+    sigaddset(&signals, SIGINT);
+    sigaddset(&signals, SIGTERM);
+    return signals;
+}
+
+/* A lost terminal, Ctrl-Z or a limit on files must not cut the plant off. Returns a descriptor that
+ * can be read once the tap is to end. */
+static int guard_signals(void)
+{
+    static const int ignored[] = {SIGHUP, SIGPIPE, SIGTSTP, SIGTTIN, SIGTTOU, SIGXFSZ};
+    for (size_t i = 0; i < COUNT_OF(ignored); i++) {
+        signal(ignored[i], SIG_IGN);
+    }
+    const sigset_t signals = stop_signals();
+    pthread_sigmask(SIG_BLOCK, &signals, NULL);
+    return signalfd(-1, &signals, SFD_CLOEXEC | SFD_NONBLOCK);
+}
+
+/* From here on a further Ctrl-C ends the program as usual. */
+static void release_signals(int stop_fd)
+{
+    struct signalfd_siginfo taken;
+    while (read(stop_fd, &taken, sizeof taken) > 0) {
+    }
+    close(stop_fd);
+    const sigset_t signals = stop_signals();
+    pthread_sigmask(SIG_UNBLOCK, &signals, NULL);
+}
+
+static void report_ports(const struct tap_setup *setup, const struct ctl_relay_state *before,
+                         const struct ctl_relay_state *now)
+{
+    for (size_t side = 0; side < TAP_SIDES; side++) {
+        bool has_failed = now->failures[side] != before->failures[side];
+        if (has_failed) {
+            ctl_put_line(stderr, "%s has failed; opening it again", setup->ports[side]);
+        }
+        if (!now->is_down[side] && (has_failed || before->is_down[side])) {
+            ctl_put_line(stderr, "%s is back", setup->ports[side]);
+        }
+    }
+}
+
+static void report(const struct tap_capture *capture, const struct ctl_relay *relay,
+                   const struct ctl_saver *saver, struct progress *said)
+{
+    struct progress now = {ctl_relay_state(relay), ctl_saver_trouble(saver),
+                           tap_capture_is_full(capture), said->counted_at};
+    report_ports(tap_capture_setup(capture), &said->state, &now.state);
+    if (now.trouble != said->trouble) {
+        ctl_put_line(stderr, "%s%s", now.trouble != 0 ? "cannot save, but the tap goes on: " : "",
+                     now.trouble != 0 ? strerror(now.trouble) : "the file has caught up");
+    }
+    if (now.is_full && !said->is_full) {
+        fprintf(stderr, "the capture is full at %zu bytes; the tap goes on, but keeps no more\n",
+                tap_capture_size(capture));
+    }
+    if (clock_now() >= now.counted_at + REPORTING) {
+        now.counted_at = clock_now();
+        fprintf(stderr, "%zu bytes from the host, %zu from the rack\n", now.state.heard[TAP_HOST],
+                now.state.heard[TAP_RACK]);
+    }
+    *said = now;
+}
+
+static void follow(const struct tap_capture *capture, struct ctl_relay *relay,
+                   const struct ctl_saver *saver, const char *path)
+{
+    bool listens = tap_capture_setup(capture)->listens;
+    ctl_put_line(stderr, "%s, and saving to %s; Ctrl-C ends it%s",
+                 listens ? "listening" : "passing bytes on", path,
+                 listens ? "" : ", and cuts the host off from the rack");
+    struct progress said = {.counted_at = clock_now()};
+    while (!ctl_relay_finish(relay, clock_now() + LOOKING)) {
+        report(capture, relay, saver, &said);
+    }
+}
+
+/* The file comes first, but a disk that hangs must not withhold the configuration. */
+static enum ctl_exit conclude(const struct ctl_options *options, const struct tap_capture *capture,
+                              struct ctl_saver *saver, int stop_fd)
+{
+    bool is_saved = ctl_saver_wait(saver, clock_now() + SECOND);
+    fprintf(stderr, "captured %zu bytes%s\n", tap_capture_size(capture),
+            tap_capture_setup(capture)->listens ? "" : "; the host no longer reaches the rack");
+    enum ctl_exit code = ctl_explain_capture(options, capture, false);
+    fflush(stdout);
+    if (!is_saved && !ctl_saver_wait(saver, clock_now() + SECOND)) {
+        fputs("waiting for the capture's file; Ctrl-C gives it up\n", stderr);
+    }
+    release_signals(stop_fd);
+    struct error error;
+    return ctl_saver_close(saver, &error) ? code : ctl_complain(CTL_FAILED, "%s", error.text);
+}
+
+enum ctl_exit ctl_tap(const struct ctl_options *options)
+{
+    struct tap_setup setup = {0};
+    usec_t duration;
+    struct error error;
+    if (!take_options(options, &setup, &duration, &error)) {
+        return ctl_complain(CTL_USAGE, "%s", error.text);
+    }
+    char dated[64];
+    struct tm parts;
+    strftime(dated, sizeof dated, "mpsu-%Y%m%d-%H%M%S.capture",
+             localtime_r(&(time_t){time(NULL)}, &parts));
+    const char *path = ctl_has(options, CTL_OUTPUT) ? options->given[CTL_OUTPUT] : dated;
+    fill_closed_streams();
+    struct ctl_saver *saver = ctl_saver_open(path, &error);
+    if (saver == NULL) {
+        return ctl_complain(CTL_FAILED, "%s", error.text);
+    }
+    struct tap_capture *capture = tap_capture_new(&setup);
+    int stop_fd = guard_signals();
+    struct ctl_relay *relay = stop_fd >= 0 || error_system(&error, "cannot watch for signals")
+                                  ? ctl_relay_start(capture, duration, stop_fd, &error)
+                                  : NULL;
+    enum ctl_exit code;
+    if (relay == NULL) {
+        ctl_saver_cancel(saver);
+        code = ctl_complain(CTL_FAILED, "%s", error.text);
+    } else {
+        ctl_saver_start(saver, capture);
+        follow(capture, relay, saver, path);
+        code = conclude(options, capture, saver, stop_fd);
+    }
+    tap_capture_free(capture);
+    return code;
+}
