@@ -74,7 +74,8 @@ def test_the_probe_speaks_in_the_frames_that_it_is_given(plant):
     assert "request_frame = 05 <06 body xor\nreply_frame = body crc16 >06\necho = yes\n" in keys
     goes_round_the_rig(plant.gateway(sim, rack=keys))
     refused = probe(sim, "--reply-frame", "02 xor")
-    assert refused.returncode == 2 and "--reply-frame: a frame needs the word body" in refused.stderr
+    assert refused.returncode == 2
+    assert "--reply-frame: a frame needs the word body" in refused.stderr
 
 
 def test_the_probe_finds_the_long_table_request_and_padding(plant):
