@@ -6,7 +6,8 @@ CFLAGS ?= -O2 -g
 # A list for -fsanitize=. Give each list a BUILD of its own.
 SANITIZE ?=
 
-LIBRARIES := libmodbus libserialport inih libevent_core libevent_extra sqlite3 jansson libsystemd
+LIBRARIES := libmodbus libserialport libtelnet inih libevent_core libevent_extra sqlite3 jansson \
+	libsystemd
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wstrict-prototypes \
 	-Wmissing-prototypes -Wcast-qual -Wundef -Wvla -Wwrite-strings $(if $(WERROR),-Werror)
 # Fortified calls bypass the sanitizers' checks, and need the optimiser.
