@@ -45,9 +45,14 @@ char *net_format(const struct net_address *address, uint16_t port, char text[NET
 
 /* "HOST:PORT" or "[IPV6]:PORT". Resolves nothing. */
 bool net_parse_endpoint(const char *text, struct net_endpoint *endpoint, struct error *error);
+/* Whether the host is an address, so that resolving it cannot block. */
+bool net_is_numeric(const char *host);
 /* May block. The caller frees the list with freeaddrinfo. */
 struct addrinfo *net_resolve(const struct net_endpoint *endpoint, struct error *error);
 /* A non-blocking listening socket, or -1. "[::]" takes IPv4 too, unless ipv6_only. */
 int net_listen(const struct net_endpoint *endpoint, bool ipv6_only, struct error *error);
+/* The same, at an address that the endpoint has been resolved to. Does not block. */
+int net_listen_resolved(const struct net_endpoint *endpoint, const struct addrinfo *address,
+                        bool ipv6_only, struct error *error);
 
 #endif

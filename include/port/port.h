@@ -10,8 +10,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/net.h"
-
-#define PORT_TCP_PREFIX "tcp://"
+#include "port/scheme.h"
 
 /* A UART holds input back until its FIFO has filled, so a steady stream has pauses this long. */
 enum { PORT_FIFO_CHARACTERS = 16 };
@@ -20,20 +19,22 @@ enum port_parity { PORT_PARITY_NONE, PORT_PARITY_EVEN, PORT_PARITY_ODD };
 
 /* Characters always have eight data bits. */
 struct port_settings {
-    char *path; /* a device, a symlink to one, or tcp://HOST:PORT */
+    char *path; /* a device, a symlink to one, or SCHEME://HOST:PORT */
     uint32_t baud;
     enum port_parity parity;
     uint8_t stop_bits;
     bool rs485;            /* the kernel drives the transmitter through RTS */
-    struct net_list allow; /* who may dial in */
+    struct net_list allow; /* who may dial in; if it is empty, this machine alone */
 };
 
 struct port;
 
 /* Resolves symlinks anew and holds the device exclusively; a port in use is an error. Blocks only
- * for tcp://, to resolve the name and for up to a second for each of its addresses. */
+ * for a device server: 3 s for its name and for each address, 6 s for telnet's negotiation, and
+ * 30 s for one to dial in. For a device server that is opened again and again, see source.h. */
 struct port *port_open(const struct port_settings *settings, struct error *error);
 void port_close(struct port *port);
+/* Over telnet it may be readable with nothing for port_read to return. */
 int port_fd(const struct port *port);
 
 /* Waits for input until the given time. Returns 0 if none came, and -1 if the port has failed. */
@@ -43,7 +44,6 @@ ssize_t port_read(struct port *port, uint8_t *bytes, size_t size, usec_t until,
 ssize_t port_write(struct port *port, const uint8_t *bytes, size_t size, usec_t until,
                    struct error *error);
 
-bool port_is_tcp(const char *path);
 /* How long that many characters occupy the wire. */
 usec_t port_wire_time(const struct port_settings *settings, size_t characters);
 

@@ -151,13 +151,16 @@ struct addrinfo *net_resolve(const struct net_endpoint *endpoint, struct error *
     return found;
 }
 
-int net_listen(const struct net_endpoint *endpoint, bool ipv6_only, struct error *error)
+bool net_is_numeric(const char *host)
 {
-    struct addrinfo *found = net_resolve(endpoint, error);
-    if (found == NULL) {
-        return -1;
-    }
-    int fd = listen_at(found, ipv6_only);
+    struct net_address address;
+    return inet_pton(AF_INET, host, &address) == 1 || inet_pton(AF_INET6, host, &address) == 1;
+}
+
+int net_listen_resolved(const struct net_endpoint *endpoint, const struct addrinfo *address,
+                        bool ipv6_only, struct error *error)
+{
+    int fd = listen_at(address, ipv6_only);
     if (fd < 0) {
         bool needs_right = errno == EACCES;
         error_system(error, "cannot listen on %s port %u", endpoint->host, endpoint->port);
@@ -165,6 +168,16 @@ int net_listen(const struct net_endpoint *endpoint, bool ipv6_only, struct error
             error_set(error, "%s; a port below 1024 needs CAP_NET_BIND_SERVICE", error->text);
         }
     }
+    return fd;
+}
+
+int net_listen(const struct net_endpoint *endpoint, bool ipv6_only, struct error *error)
+{
+    struct addrinfo *found = net_resolve(endpoint, error);
+    if (found == NULL) {
+        return -1;
+    }
+    int fd = net_listen_resolved(endpoint, found, ipv6_only, error);
     freeaddrinfo(found);
     return fd;
 }

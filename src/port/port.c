@@ -1,29 +1,24 @@
 #include "port/port.h"
 
-#include <errno.h>
 #include <limits.h>
 #include <linux/major.h>
-#include <poll.h>
 #include <stdlib.h>
-#include <string.h>
-#include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
-#include "backend.h"
 #include "base/memory.h"
+#include "inside.h"
+#include "remote.h"
+#include "serial.h"
+#include "stream.h"
 
 struct port {
     int fd;
-    bool is_socket;
+    bool is_pty;
     struct sp_port *uart;
+    struct tunnel *tunnel; /* NULL for a device */
 };
-
-bool port_is_tcp(const char *path)
-{
-    return strncmp(path, PORT_TCP_PREFIX, strlen(PORT_TCP_PREFIX)) == 0;
-}
 
 usec_t port_wire_time(const struct port_settings *settings, size_t characters)
 {
@@ -37,34 +32,48 @@ static bool is_pty(dev_t device)
            major(device) < UNIX98_PTY_SLAVE_MAJOR + UNIX98_PTY_MAJOR_COUNT;
 }
 
-static int open_device(const struct port_settings *settings, struct sp_port **uart,
-                       struct error *error)
+static bool open_device(const struct port_settings *settings, struct port *port,
+                        struct error *error)
 {
     char device[PATH_MAX];
     struct stat status;
+    if (!port_check_device_name(settings->path, settings->path, error)) {
+        return false;
+    }
     if (realpath(settings->path, device) == NULL || stat(device, &status) != 0) {
         error_system(error, "cannot open %s", settings->path);
-        error_set(error, "%s; check the name, and that the adapter is plugged in", error->text);
-        return -1;
+        return error_set(error, "%s; check the name, and that the adapter is plugged in",
+                         error->text);
     }
     if (!S_ISCHR(status.st_mode)) {
-        error_set(error, "%s is not a serial port", settings->path);
-        return -1;
+        return error_set(error, "%s is not a serial port", settings->path);
     }
-    return is_pty(status.st_rdev) ? port_open_pty(device, settings, error)
-                                  : port_open_uart(device, settings, uart, error);
+    port->is_pty = is_pty(status.st_rdev);
+    port->fd = port->is_pty ? terminal_open_pty(device, settings, error)
+                            : uart_open(device, settings, &port->uart, error);
+    return port->fd >= 0;
+}
+
+struct port *port_of_tunnel(struct tunnel *tunnel)
+{
+    if (tunnel == NULL) {
+        return NULL;
+    }
+    struct port *port = memory_new(1, sizeof *port);
+    *port = (struct port){.fd = tunnel_fd(tunnel), .tunnel = tunnel};
+    return port;
 }
 
 struct port *port_open(const struct port_settings *settings, struct error *error)
 {
-    struct port opened = {.is_socket = port_is_tcp(settings->path)};
-    opened.fd = opened.is_socket ? port_open_tcp(settings->path + strlen(PORT_TCP_PREFIX), error)
-                                 : open_device(settings, &opened.uart, error);
-    if (opened.fd < 0) {
-        return NULL;
+    if (port_is_tcp(settings->path)) {
+        return port_of_tunnel(remote_connect_once(settings, error));
     }
     struct port *port = memory_new(1, sizeof *port);
-    *port = opened;
+    if (!open_device(settings, port, error)) {
+        free(port);
+        return NULL;
+    }
     return port;
 }
 
@@ -73,10 +82,12 @@ void port_close(struct port *port)
     if (port == NULL) {
         return;
     }
-    if (port->uart != NULL) {
-        port_close_uart(port->uart);
-    } else {
+    if (port->tunnel != NULL) {
+        tunnel_close(port->tunnel);
+    } else if (port->is_pty) {
         close(port->fd);
+    } else {
+        uart_close(port->fd, port->uart);
     }
     free(port);
 }
@@ -86,50 +97,20 @@ int port_fd(const struct port *port)
     return port->fd;
 }
 
-static bool becomes_ready(const struct port *port, short event, usec_t until)
-{
-    struct pollfd watch = {.fd = port->fd, .events = event};
-    int ready;
-    do {
-        struct timespec limit = clock_timespec(usec_min(until - clock_now(), 3600 * SECOND));
-        ready = ppoll(&watch, 1, &limit, NULL);
-    } while (ready < 0 && errno == EINTR);
-    return ready > 0;
-}
-
 ssize_t port_read(struct port *port, uint8_t *bytes, size_t size, usec_t until, struct error *error)
 {
-    if (!becomes_ready(port, POLLIN, until)) {
-        return 0;
+    if (port->tunnel != NULL) {
+        return tunnel_read(port->tunnel, bytes, size, until, error);
     }
-    ssize_t count = read(port->fd, bytes, size);
-    if (count > 0) {
-        return count;
-    }
-    if (count == 0) {
-        error_set(error, "%s",
-                  port->is_socket ? "the device server closed the connection"
-                                  : "the port has gone");
-    } else if (errno == EAGAIN || errno == EINTR) {
-        return 0;
-    } else {
-        error_system(error, "cannot read from the port");
-    }
-    return -1;
+    return wait_for(port->fd, POLLIN, until)
+               ? stream_read((struct stream){.fd = port->fd}, bytes, size, error)
+               : 0;
 }
 
 ssize_t port_write(struct port *port, const uint8_t *bytes, size_t size, usec_t until,
                    struct error *error)
 {
-    size_t sent = 0;
-    do {
-        ssize_t count = port->is_socket ? send(port->fd, bytes + sent, size - sent, MSG_NOSIGNAL)
-                                        : write(port->fd, bytes + sent, size - sent);
-        if (count < 0 && errno != EAGAIN && errno != EINTR) {
-            error_system(error, "cannot write to the port");
-            return -1;
-        }
-        sent += count > 0 ? (size_t)count : 0;
-    } while (sent < size && clock_now() < until && becomes_ready(port, POLLOUT, until));
-    return (ssize_t)sent;
+    return port->tunnel != NULL
+               ? tunnel_write(port->tunnel, bytes, size, until, error)
+               : stream_write((struct stream){.fd = port->fd}, bytes, size, until, error);
 }

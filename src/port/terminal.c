@@ -1,4 +1,4 @@
-/* Claiming a terminal, and setting up a pty, which libserialport refuses. */
+/* Claiming a terminal, and setting up one that libserialport refuses. */
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/file.h>
@@ -6,7 +6,8 @@
 #include <termios.h>
 #include <unistd.h>
 
-#include "backend.h"
+#include "baud.h"
+#include "serial.h"
 
 static int refuse_in_use(const char *device, struct error *error)
 {
@@ -14,7 +15,7 @@ static int refuse_in_use(const char *device, struct error *error)
     return -1;
 }
 
-int port_claim_device(const char *device, struct error *error)
+int terminal_claim(const char *device, struct error *error)
 {
     int fd = open(device, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
     if (fd < 0 && errno == EBUSY) {
@@ -38,20 +39,53 @@ int port_claim_device(const char *device, struct error *error)
     return fd;
 }
 
-/* No TIOCEXCL here: on a pty it would outlive a killed daemon and lock out its successor. */
-int port_open_pty(const char *device, const struct port_settings *settings, struct error *error)
+bool terminal_lock(int fd, const char *device, struct error *error)
 {
-    int fd = port_claim_device(device, error);
-    if (fd < 0) {
-        return -1;
+    return flock(fd, LOCK_EX | LOCK_NB) == 0 || error_system(error, "cannot lock %s", device);
+}
+
+bool terminal_set_line(int fd, const char *device, const struct port_settings *settings,
+                       struct error *error)
+{
+    static const tcflag_t parities[] = {
+        [PORT_PARITY_NONE] = 0, [PORT_PARITY_EVEN] = PARENB, [PORT_PARITY_ODD] = PARENB | PARODD};
+    struct termios mode;
+    if (tcgetattr(fd, &mode) != 0) {
+        return error_set(error, "%s is not a serial port", device);
     }
+    cfmakeraw(&mode);
+    mode.c_iflag &= ~(tcflag_t)(IXOFF | IXANY);
+    mode.c_cflag &= ~(tcflag_t)(PARODD | CMSPAR | CSTOPB | HUPCL);
+    mode.c_cflag |= CLOCAL | CREAD | parities[settings->parity];
+    mode.c_cflag |= settings->stop_bits == 2 ? CSTOPB : 0;
+    bool is_standard = cfsetspeed(&mode, settings->baud) == 0;
+    if (tcsetattr(fd, TCSANOW, &mode) != 0) {
+        return error_system(error, "cannot set the baud rate, parity and stop bits of %s", device);
+    }
+    return is_standard || baud_set(fd, device, settings->baud, error);
+}
+
+static bool set_up_pty(int fd, const char *device, uint32_t baud, struct error *error)
+{
     struct termios mode = {0};
     tcgetattr(fd, &mode);
     cfmakeraw(&mode);
     mode.c_cflag |= CLOCAL | CREAD;
-    cfsetspeed(&mode, settings->baud);
+    bool is_standard = cfsetspeed(&mode, baud) == 0;
     if (tcsetattr(fd, TCSANOW, &mode) != 0) {
-        error_system(error, "cannot set up %s", device);
+        return error_system(error, "cannot set up %s", device);
+    }
+    return !is_standard || baud_check(fd, device, baud, error);
+}
+
+/* No TIOCEXCL here: on a pty it would outlive a killed daemon and lock out its successor. */
+int terminal_open_pty(const char *device, const struct port_settings *settings, struct error *error)
+{
+    int fd = terminal_claim(device, error);
+    if (fd < 0) {
+        return -1;
+    }
+    if (!set_up_pty(fd, device, settings->baud, error)) {
         close(fd);
         return -1;
     }

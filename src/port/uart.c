@@ -1,12 +1,11 @@
-/* Real serial ports, through libserialport. */
+/* Real serial ports, through libserialport, or through termios where it will not have them. */
 #include <libserialport.h>
-#include <linux/serial.h>
 #include <sys/file.h>
 #include <sys/ioctl.h>
 #include <termios.h>
 #include <unistd.h>
 
-#include "backend.h"
+#include "serial.h"
 
 static bool succeeded(enum sp_return result, const char *action, const char *device,
                       struct error *error)
@@ -39,112 +38,78 @@ static bool set_line(struct sp_port *uart, const char *device, const struct port
                      device, error);
 }
 
-/* libserialport sends parity but never checks it, and can leave another program's RTS/CTS on. A
- * damaged character is dropped, so that its frame comes out short instead of wrong. */
-static bool check_characters(int fd, const char *device, struct error *error)
-{
-    struct termios mode;
-    if (tcgetattr(fd, &mode) == 0) {
-        mode.c_iflag = (mode.c_iflag | INPCK | IGNPAR | IGNBRK) & ~(tcflag_t)PARMRK;
-        mode.c_cflag &= ~(tcflag_t)CRTSCTS;
-        if (tcsetattr(fd, TCSANOW, &mode) == 0) {
-            return true;
-        }
-    }
-    return error_system(error, "cannot turn on error checks on %s", device);
-}
-
-/* libserialport has no call for this. Polarity and delays that the board has set are kept. */
-static bool enable_rs485(int fd, const char *device, struct error *error)
-{
-    struct serial_rs485 mode = {0};
-    ioctl(fd, TIOCGRS485, &mode);
-    mode.flags |= SER_RS485_ENABLED;
-    if ((mode.flags & (SER_RS485_RTS_ON_SEND | SER_RS485_RTS_AFTER_SEND)) == 0) {
-        mode.flags |= SER_RS485_RTS_ON_SEND;
-    }
-    if (ioctl(fd, TIOCSRS485, &mode) != 0) {
-        error_system(error, "cannot turn on RS-485 direction control on %s", device);
-        return error_set(error, "%s; set rs485 = no if the adapter switches by itself",
-                         error->text);
-    }
-    return true;
-}
-
-/* USB adapters otherwise hold input back for up to 16 ms. Not every driver offers it. */
-static void ask_for_low_latency(int fd)
-{
-    struct serial_struct serial = {0};
-    if (ioctl(fd, TIOCGSERIAL, &serial) == 0) {
-        serial.flags |= (int)ASYNC_LOW_LATENCY;
-        ioctl(fd, TIOCSSERIAL, &serial);
-    }
-}
-
 static int prepare(struct sp_port *uart, const char *device, const struct port_settings *settings,
                    struct error *error)
 {
     int fd = -1;
-    if (!succeeded(sp_get_port_handle(uart, &fd), "use", device, error)) {
+    if (!succeeded(sp_get_port_handle(uart, &fd), "use", device, error) ||
+        !terminal_lock(fd, device, error) || !set_line(uart, device, settings, error) ||
+        !driver_prepare(fd, device, settings, error)) {
         return -1;
     }
-    if (flock(fd, LOCK_EX | LOCK_NB) != 0) {
-        error_system(error, "cannot lock %s", device);
-        return -1;
-    }
-    if (!set_line(uart, device, settings, error) || !check_characters(fd, device, error) ||
-        (settings->rs485 && !enable_rs485(fd, device, error))) {
-        return -1;
-    }
-    ioctl(fd, TIOCEXCL);
-    ask_for_low_latency(fd);
     sp_flush(uart, SP_BUF_BOTH);
     return fd;
 }
 
-static struct sp_port *open_by_name(const char *device, struct error *error)
+/* NULL for a node that sysfs knows by another name, and for a driver without modem lines. */
+static struct sp_port *open_by_name(const char *device)
 {
     struct sp_port *uart;
     if (sp_get_port_by_name(device, &uart) != SP_OK) {
-        error_set(error, "%s is not a serial port", device);
         return NULL;
     }
-    if (!succeeded(sp_open(uart, SP_MODE_READ_WRITE), "open", device, error)) {
+    if (sp_open(uart, SP_MODE_READ_WRITE) != SP_OK) {
         sp_free_port(uart);
         return NULL;
     }
     return uart;
 }
 
-int port_open_uart(const char *device, const struct port_settings *settings, struct sp_port **uart,
-                   struct error *error)
+static int prepare_through_termios(int fd, const char *device, const struct port_settings *settings,
+                                   struct error *error)
 {
-    int claim = port_claim_device(device, error);
+    if (!terminal_lock(fd, device, error) || !terminal_set_line(fd, device, settings, error) ||
+        !driver_prepare(fd, device, settings, error)) {
+        close(fd);
+        return -1;
+    }
+    tcflush(fd, TCIOFLUSH);
+    return fd;
+}
+
+int uart_open(const char *device, const struct port_settings *settings, struct sp_port **uart,
+              struct error *error)
+{
+    int claim = terminal_claim(device, error);
     if (claim < 0) {
         return -1;
     }
     /* The lock moves to the library's own descriptor: later versions take it themselves. */
     flock(claim, LOCK_UN);
-    *uart = open_by_name(device, error);
-    close(claim);
+    *uart = open_by_name(device);
     if (*uart == NULL) {
-        return -1;
+        return prepare_through_termios(claim, device, settings, error);
     }
+    close(claim);
     int fd = prepare(*uart, device, settings, error);
     if (fd < 0) {
-        port_close_uart(*uart);
+        sp_get_port_handle(*uart, &fd);
+        uart_close(fd, *uart);
         *uart = NULL;
+        return -1;
     }
     return fd;
 }
 
-void port_close_uart(struct sp_port *uart)
+/* What is still unsent was given up on, and must not go out as the port closes. */
+void uart_close(int fd, struct sp_port *uart)
 {
-    int fd = -1;
-    if (sp_get_port_handle(uart, &fd) == SP_OK) {
-        ioctl(fd, TIOCNXCL);
+    ioctl(fd, TIOCNXCL);
+    if (uart == NULL) {
+        tcflush(fd, TCOFLUSH);
+        close(fd);
+        return;
     }
-    /* What is still unsent was given up on, and must not go out as the port closes. */
     sp_flush(uart, SP_BUF_OUTPUT);
     sp_close(uart);
     sp_free_port(uart);

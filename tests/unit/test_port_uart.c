@@ -129,7 +129,8 @@ static struct port *open_through_symlink(struct port_settings settings, struct e
 static void a_uart_is_set_up_held_and_released(void **state)
 {
     (void)state;
-    const struct port_settings settings = {NULL, 19200, PORT_PARITY_EVEN, 2, true};
+    const struct port_settings settings = {
+        .baud = 19200, .parity = PORT_PARITY_EVEN, .stop_bits = 2, .rs485 = true};
     struct error error;
     device = (struct sp_port){.has_rs485 = true};
     struct port *port = open_through_symlink(settings, &error);

@@ -1,0 +1,31 @@
+#include "greeting.h"
+
+#include <libtelnet.h>
+
+/* The options that have been assigned in a row end here. */
+enum { LAST_USUAL_OPTION = 49 };
+
+void greeting_note_request(struct greeting *greeting)
+{
+    greeting->may_be_reply |= greeting->count == 0;
+}
+
+static bool is_offer(const uint8_t bytes[GREETING_OFFER_SIZE])
+{
+    return bytes[0] == TELNET_IAC && bytes[1] >= TELNET_WILL && bytes[1] <= TELNET_DONT &&
+           bytes[2] <= LAST_USUAL_OPTION;
+}
+
+/* A reply can begin like one offer: a prefix of FF and a size of 254 make FF FE 00. So once the
+ * rack has been asked something, it takes two. */
+bool greeting_is_telnet(struct greeting *greeting, const uint8_t *bytes, size_t size)
+{
+    for (size_t i = 0; i < size && greeting->count < sizeof greeting->bytes; i++) {
+        greeting->bytes[greeting->count++] = bytes[i];
+    }
+    if (greeting->count < GREETING_OFFER_SIZE || !is_offer(greeting->bytes)) {
+        return false;
+    }
+    return !greeting->may_be_reply || (greeting->count == sizeof greeting->bytes &&
+                                       is_offer(greeting->bytes + GREETING_OFFER_SIZE));
+}
