@@ -5,7 +5,7 @@
 
 #include "base/trace.h"
 #include "mpsu/resources.h"
-#include "port/port.h"
+#include "port/source.h"
 
 struct line_hooks {
     /* Called every 20 ms during a wait. Returning false gives the wait up. */
@@ -28,6 +28,7 @@ struct line_settings {
     bool learns;         /* look for a reply once it is overdue by the rack's habits */
     struct trace *trace;
     struct line_hooks hooks;
+    struct port_hooks port_hooks;
 };
 
 struct line_wait {

@@ -18,6 +18,7 @@ struct line *line_new(const struct line_settings *settings)
     line->settings.silence =
         usec_max(settings->silence, port_wire_time(settings->port, PORT_FIFO_CHARACTERS));
     line->wire.settings = &line->settings;
+    line->wire.source = port_source_new(settings->port, settings->port_hooks);
     line->wire.framing = settings->framing;
     line->wire.clean_at = NEVER;
     line->outage.limit = settings->outage;
@@ -29,6 +30,7 @@ struct line *line_new(const struct line_settings *settings)
 void line_free(struct line *line)
 {
     wire_close(&line->wire);
+    port_source_free(line->wire.source);
     free(line);
 }
 

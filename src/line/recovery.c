@@ -199,13 +199,13 @@ static void attempt_failed(struct line *line, enum mpsu_result result)
         wire_close(&line->wire);
     }
     if (result == MPSU_RECEIVE_TIMEOUT && !port_is_tcp(line->settings.port->path)) {
-        wire_open(&line->wire);
+        wire_open(&line->wire, 0);
     }
 }
 
 void line_recover(struct line *line, usec_t timeout)
 {
-    if (!wire_open(&line->wire)) {
+    if (!wire_open(&line->wire, timeout)) {
         attempt_failed(line, MPSU_LINK_FAILED);
         return;
     }

@@ -12,10 +12,10 @@
 /* A reply that pauses for this many silences is cut short. A network may have to send again. */
 enum { SHORT_GAP = 4, LONG_GAP = 10 };
 
-bool wire_open(struct wire *wire)
+bool wire_open(struct wire *wire, usec_t timeout)
 {
     if (wire->port == NULL) {
-        wire->port = port_open(wire->settings->port, &wire->fault);
+        wire->port = port_source_open(wire->source, timeout, &wire->fault);
         wire->dialogue = (struct dialogue){.echoes = wire->settings->echoes};
         wire->clean_at = NEVER;
         wire->received_at = clock_now(); /* for all that is known */

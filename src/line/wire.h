@@ -19,6 +19,7 @@ struct wire {
     struct mpsu_framing framing;
     bool relearns; /* what the settings leave open, so that `framing` may be out of date */
     struct dialogue dialogue;
+    struct port_source *source;
     struct port *port;
     struct error fault; /* after MPSU_LINK_FAILED */
     uint64_t bytes_moved;
@@ -31,7 +32,7 @@ struct wire {
     uint8_t input[WIRE_BUFFER_SIZE];
 };
 
-bool wire_open(struct wire *wire);
+bool wire_open(struct wire *wire, usec_t timeout);
 void wire_close(struct wire *wire);
 
 /* When the gap after the last reply is over. Nothing is sent earlier. */

@@ -31,6 +31,7 @@ static void make_parts(struct rack *rack, struct trace *trace)
         .learns = config->patience == CONFIG_PATIENCE_LEARN,
         .trace = trace,
         .hooks = worker_line_hooks(rack),
+        .port_hooks = worker_port_hooks(rack),
     });
     rack->outputs = outputs_new((struct word_policy){config->on_reconnect, config->on_start});
     rack->counters = counters_new(&rack->image);

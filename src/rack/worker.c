@@ -8,6 +8,8 @@
 #define ALIVE_MARGIN (10 * SECOND)
 /* A reply that is on its way at a stop is still taken off the line. */
 #define STOP_GRACE (300 * MILLISECOND)
+/* For each try to reach a device server with what is owed at a stop, whatever timeout_ms is. */
+#define STOP_OPEN_LIMIT (3 * SECOND)
 
 enum { LINK_TRIES_AT_STOP = 2 };
 
@@ -66,6 +68,27 @@ static void previous_was_clean(void *context)
 struct line_hooks worker_line_hooks(struct rack *rack)
 {
     return (struct line_hooks){keep_waiting, previous_was_clean, rack};
+}
+
+static bool keep_opening(void *context, usec_t began_at)
+{
+    struct rack *rack = context;
+    pthread_mutex_lock(&rack->lock);
+    usec_t stop_at = rack->stop.requested_at;
+    pthread_mutex_unlock(&rack->lock);
+    return keep_waiting(rack) &&
+           (stop_at == 0 || clock_now() < usec_max(stop_at, began_at) + STOP_OPEN_LIMIT);
+}
+
+static void warn_of_port(void *context, const char *text)
+{
+    const struct rack *rack = context;
+    log_say(rack->notices.log, LEVEL_WARNING, "%s: %s", rack->notices.rack, text);
+}
+
+struct port_hooks worker_port_hooks(struct rack *rack)
+{
+    return (struct port_hooks){keep_opening, warn_of_port, rack};
 }
 
 static void idle(struct rack *rack, usec_t now, usec_t wake_at)

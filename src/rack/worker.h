@@ -242,6 +242,7 @@ void actions_step(struct rack *rack, struct rack_job *job); /* unlocks */
 
 /* worker.c: the thread's loop. */
 struct line_hooks worker_line_hooks(struct rack *rack);
+struct port_hooks worker_port_hooks(struct rack *rack);
 /* Does the most urgent thing, or sleeps until one is due. False once stopped. Unlocks. */
 bool worker_step(struct rack *rack);
 
