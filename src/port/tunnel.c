@@ -53,6 +53,9 @@ static ssize_t receive(struct tunnel *tunnel, uint8_t *bytes, size_t size, struc
     if (count <= 0) {
         return count;
     }
+    /* A server with Nagle's algorithm holds the rest of a reply back until this much of it is
+     * acknowledged, which the kernel would put off for 40 ms. The option does not last. */
+    setsockopt(tunnel->stream.fd, IPPROTO_TCP, TCP_QUICKACK, &(int){1}, sizeof(int));
     if (tunnel->telnet != NULL) {
         return decode(tunnel, bytes, (size_t)count, error);
     }
