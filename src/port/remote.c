@@ -90,8 +90,10 @@ static struct tunnel *reach(struct remote *remote, usec_t limit, struct error *e
     bool listens = port_scheme(remote->settings->path) == PORT_LISTEN;
     int fd = listens ? await_call(remote, &opening, error) : call(remote, &opening, error);
     struct tunnel *tunnel = fd >= 0 ? tunnel_open(fd, remote->settings, &opening, error) : NULL;
-    if (tunnel == NULL && opening.is_given_up) {
-        error_set(error, "gave up waiting for %s", remote->settings->path);
+    if (tunnel == NULL && opening.is_given_up && remote->lookup != NULL) {
+        const char *trouble = lookup_trouble(remote->lookup);
+        error_set(error, "gave up waiting for %s%s%s", remote->settings->path,
+                  trouble != NULL ? "; " : "", trouble != NULL ? trouble : "");
     }
     return tunnel;
 }

@@ -18,6 +18,7 @@ enum name_servers { ANSWER_FIRST, ANSWER_SECOND, DENY, STAY_SILENT };
 static struct {
     _Atomic enum name_servers name_servers;
     atomic_int lookups;
+    sem_t silence_begins;
     sem_t silence_ends;
     usec_t skipped;
     usec_t skip_per_hook;
@@ -48,6 +49,7 @@ int __wrap_getaddrinfo(const char *host, const char *service, const struct addri
     enum name_servers mood = rig.name_servers;
     rig.lookups++;
     if (mood == STAY_SILENT) {
+        sem_post(&rig.silence_begins);
         sem_wait(&rig.silence_ends);
     }
     return mood >= DENY ? EAI_NONAME
@@ -130,6 +132,14 @@ static void end(int fd)
     close(fd);
 }
 
+/* The lookup's thread has outlived its source, and must clear up by itself. */
+static void end_silence(void)
+{
+    const struct timespec limit = clock_timespec(clock_utc() + 30 * SECOND);
+    assert_int_equal(sem_timedwait(&rig.silence_begins, &limit), 0);
+    sem_post(&rig.silence_ends);
+}
+
 static struct port *open_port(void)
 {
     struct port *port = port_source_open(rig.source, HOUR, &rig.error);
@@ -175,7 +185,7 @@ static void the_last_good_address_serves_while_the_name_servers_fail(void **stat
     expect_no_port(HOUR, "last known address was tried (cannot resolve " NAME);
     assert_in_range(rig.lookups, 1, 4);
     end(-1);
-    sem_post(&rig.silence_ends);
+    end_silence();
 }
 
 static void a_host_that_moves_is_followed(void **state)
@@ -212,7 +222,7 @@ static void a_first_lookup_can_fail_run_out_or_be_given_up(void **state)
     rig.skip_per_hook = 0;
     expect_no_port(HOUR, "gave up");
     end(server);
-    sem_post(&rig.silence_ends);
+    end_silence();
 }
 
 /* A server whose backlog is full leaves further callers unanswered. */
@@ -334,6 +344,7 @@ static void a_new_caller_ends_the_old_connection_before_it_is_heard(void **state
 
 int main(void)
 {
+    sem_init(&rig.silence_begins, 0, 0);
     sem_init(&rig.silence_ends, 0, 0);
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_last_good_address_serves_while_the_name_servers_fail),

@@ -13,9 +13,11 @@
 #include "support/unit.h"
 
 static struct {
-    bool is_listed;    /* so that the library gets as far as opening it */
-    unsigned own_baud; /* unless 0, the rate that the driver reports whatever it is told */
-} driver;              /* NOLINT(cppcoreguidelines-avoid-non-const-global-variables) */
+    bool is_listed; /* so that the library gets as far as opening it */
+    /* Unless the constant is 0, what the driver reports whatever it is told. */
+    tcflag_t own_constant;
+    unsigned own_baud;
+} driver; /* NOLINT(cppcoreguidelines-avoid-non-const-global-variables) */
 
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's names */
 enum sp_return __wrap_sp_get_port_by_name(const char *name, struct sp_port **port);
@@ -47,8 +49,9 @@ void __wrap_sp_free_port(struct sp_port *port)
 int __wrap_ioctl(int fd, unsigned long request, void *argument)
 {
     int result = __real_ioctl(fd, request, argument);
-    if (request == TCGETS2 && driver.own_baud != 0) {
-        ((struct termios2 *)argument)->c_ospeed = driver.own_baud;
+    if (request == TCGETS2 && driver.own_constant != 0) {
+        *(struct termios2 *)argument =
+            (struct termios2){.c_cflag = driver.own_constant, .c_ospeed = driver.own_baud};
         return 0;
     }
     return result;
@@ -66,7 +69,7 @@ static void expect_to_work(uint32_t baud)
     struct port *port = open_terminal(baud, &error);
     assert_non_null(port);
     struct termios2 mode;
-    /* qemu-user does not pass this request on. */
+    /* An emulator may not pass this request on. */
     if (ioctl(port_fd(port), TCGETS2, &mode) == 0) {
         assert_int_equal(mode.c_ospeed, baud);
         assert_int_equal(mode.c_cflag & (CSIZE | CSTOPB | CLOCAL | CRTSCTS), CS8 | CSTOPB | CLOCAL);
@@ -115,9 +118,14 @@ static void a_driver_that_keeps_its_rate_is_reported(void **state)
 {
     (void)state;
     struct error error;
-    driver.own_baud = 9600;
+    driver.own_constant = B9600;
+    driver.own_baud = 115200;
     assert_null(open_terminal(115200, &error));
     assert_non_null(strstr(error.text, "did not take 115200 baud, and runs at 9600"));
+    driver.own_constant = BOTHER;
+    driver.own_baud = 14400;
+    assert_null(open_terminal(115200, &error));
+    assert_non_null(strstr(error.text, "runs at 14400"));
     driver.own_baud = 115384;
     struct port *port = open_terminal(115200, &error);
     assert_non_null(port);
