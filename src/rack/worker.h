@@ -49,6 +49,7 @@ struct discovery {
     bool is_relearning;
     bool wants_relearn;       /* and the line has yet to be told */
     unsigned faults_reported; /* a bit for each result, since the link went down */
+    unsigned causes_logged;   /* further ones, since then */
     usec_t check_at;
 };
 
@@ -242,6 +243,7 @@ void actions_step(struct rack *rack, struct rack_job *job); /* unlocks */
 
 /* worker.c: the thread's loop. */
 struct line_hooks worker_line_hooks(struct rack *rack);
+struct port_hooks worker_port_hooks(struct rack *rack);
 /* Does the most urgent thing, or sleeps until one is due. False once stopped. Unlocks. */
 bool worker_step(struct rack *rack);
 
