@@ -106,11 +106,11 @@ static enum verdict try_settings(struct probe *probe)
     return is_found ? FOUND : NOT_THIS;
 }
 
-/* A device server has its own line settings, so ours make no difference to it. */
+/* Most device servers have their own line settings, so ours make no difference to them. */
 static enum verdict search(struct probe *probe)
 {
-    bool is_tcp = port_is_tcp(probe->settings.path);
-    size_t bauds = probe->baud != 0 || is_tcp ? 1 : COUNT_OF(usual_bauds);
+    bool is_fixed = !port_sets_its_line(probe->settings.path);
+    size_t bauds = probe->baud != 0 || is_fixed ? 1 : COUNT_OF(usual_bauds);
     for (enum port_parity parity = PORT_PARITY_NONE; parity <= PORT_PARITY_ODD; parity++) {
         if (probe->parity != NULL && strcmp(probe->parity, ctl_parity_name(parity)) != 0) {
             continue;
@@ -119,7 +119,7 @@ static enum verdict search(struct probe *probe)
             probe->settings.baud = probe->baud != 0 ? (uint32_t)probe->baud : usual_bauds[i];
             probe->settings.parity = parity;
             enum verdict verdict = try_settings(probe);
-            if (verdict != NOT_THIS || is_tcp) {
+            if (verdict != NOT_THIS || is_fixed) {
                 return verdict;
             }
         }
@@ -205,6 +205,10 @@ enum ctl_exit ctl_probe(const struct ctl_options *options)
     struct probe probe = {.settings = {.stop_bits = 1, .rs485 = ctl_has(options, CTL_RS485)}};
     if (!take_options(options, &probe)) {
         return ctl_complain(CTL_USAGE, "%s", probe.error.text);
+    }
+    if (!port_is_tcp(options->operands[0]) &&
+        !port_check_device_name(options->operands[0], options->operands[0], &probe.error)) {
+        return ctl_complain(CTL_FAILED, "%s", probe.error.text);
     }
     probe.settings.path = absolute_path(options->operands[0]);
     probe.tries = json_array();

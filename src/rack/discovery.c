@@ -1,8 +1,11 @@
 /* What follows from the line's news: the link goes down or up, modules come and go, and outputs
  * fall into doubt. */
 #include <stdio.h>
+#include <string.h>
 
 #include "worker.h"
+
+enum { MOST_CAUSES_LOGGED = 4 }; /* while the link stays down */
 
 static void note_outage(struct rack *rack)
 {
@@ -26,6 +29,18 @@ static void go_down(struct rack *rack, const char *cause)
     }
 }
 
+/* A port that was absent may come back in use, or as a device server in the wrong mode. */
+static void log_new_cause(struct rack *rack, const char *cause)
+{
+    const char *old = rack->image.link_fault;
+    if (strncmp(cause, old, sizeof rack->image.link_fault - 1) != 0 &&
+        rack->discovery.causes_logged < MOST_CAUSES_LOGGED) {
+        rack->discovery.causes_logged++;
+        log_say(rack->notices.log, LEVEL_INFO, "%s: the link stays down: %s", rack->notices.rack,
+                cause);
+    }
+}
+
 static void take_fault(struct rack *rack, enum mpsu_result fault)
 {
     struct discovery *discovery = &rack->discovery;
@@ -36,6 +51,8 @@ static void take_fault(struct rack *rack, enum mpsu_result fault)
         discovery->faults_reported |= 1U << fault;
         notices_report(&rack->notices, NULL, LEVEL_WARNING, JOURNAL_LINK_DOWN, "link down: %s",
                        line_fault_text(rack->line));
+    } else if (fault == MPSU_LINK_FAILED) {
+        log_new_cause(rack, line_fault_text(rack->line));
     }
     go_down(rack, line_fault_text(rack->line));
 }
@@ -200,6 +217,7 @@ static void take_recovery(struct rack *rack, const struct line_news *news)
         come_up(rack, &lineup);
     }
     discovery->faults_reported = 0;
+    discovery->causes_logged = 0;
     /* If rediscovery was asked for meanwhile, this table is not yet the answer. */
     if (!discovery->wants_relearn) {
         discovery->is_relearning = false;

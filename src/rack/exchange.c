@@ -2,8 +2,6 @@
 #include "worker.h"
 
 #define LEAST_TEST_TIME (3 * SECOND)
-/* Resolving a device server's name can block for long, and is no sign of a hung thread. */
-#define OPEN_LIMIT (120 * SECOND)
 
 static void return_from_line(struct rack *rack)
 {
@@ -119,7 +117,6 @@ void exchange_check_clear(struct rack *rack)
 void exchange_recover(struct rack *rack)
 {
     usec_t timeout = rack_timeout(rack);
-    rack->alive_until = clock_now() + OPEN_LIMIT;
     pthread_mutex_unlock(&rack->lock);
     line_recover(rack->line, timeout);
     return_from_line(rack);

@@ -49,6 +49,7 @@ struct discovery {
     bool is_relearning;
     bool wants_relearn;       /* and the line has yet to be told */
     unsigned faults_reported; /* a bit for each result, since the link went down */
+    unsigned causes_logged;   /* further ones, since then */
     usec_t check_at;
 };
 

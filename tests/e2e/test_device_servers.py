@@ -167,3 +167,12 @@ def test_a_stop_does_not_wait_for_a_connection(plant):
             wait_for_socket(f":{port:04X} 02 ")  # SYN_SENT
             gateway.stop()
     assert "gave up waiting" in gateway.log()
+
+
+def test_a_server_that_comes_late_and_in_the_wrong_mode_reaches_the_log(plant):
+    port = free_port()
+    gateway = plant.gateway(extra=f"[rack]\nport = tcp://127.0.0.1:{port}\n", ready=False)
+    gateway.wait_log("link down: cannot connect")
+    with socket.create_server(("127.0.0.1", port)) as server, server.accept()[0] as connection:
+        connection.sendall(bytes.fromhex("FF FB 03 FF FD 03 FF FB 01"))
+        gateway.wait_log("the link stays down: the device server speaks telnet")

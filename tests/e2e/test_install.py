@@ -109,7 +109,7 @@ def test_completion_knows_the_commands_and_options():
     assert complete("--last", "5", "events", "--k") == ["--kind"]
     assert complete("history", "--k") == []
     offered = {option for command in complete("") for option in complete(command, "--")}
-    assert offered >= set(re.findall(r"--\w+", run(BUILD / "mpsuctl", "--help").stdout))
+    assert offered >= set(re.findall(r"--[\w-]+", run(BUILD / "mpsuctl", "--help").stdout))
     kinds = run(BUILD / "mpsuctl", "events", "--kind", "x").stderr.partition("the kinds are")[2]
     assert complete("events", "--kind", "") == re.findall(r"\w+", kinds)
 
