@@ -1,6 +1,7 @@
 /* What follows from the line's news: the link goes down or up, modules come and go, and outputs
  * fall into doubt. */
 #include <stdio.h>
+#include <string.h>
 
 #include "worker.h"
 
