@@ -24,8 +24,7 @@ struct result {
 /* The name may come from anybody's file, so it is taken only if it can be nothing but a name. */
 static bool is_plain(const char *port)
 {
-    return (port[0] == '/' || strstr(port, "://") != NULL) &&
-           port[strspn(port, PLAIN_LETTERS)] == '\0';
+    return (port[0] == '/' || port_is_tcp(port)) && port[strspn(port, PLAIN_LETTERS)] == '\0';
 }
 
 static struct result *result_of(const struct tap_capture *capture,

@@ -29,9 +29,12 @@ struct progress {
 /* The daemon runs elsewhere. Symlinks stay, since they outlast the device's own name. */
 static bool take_port(const char *given, char port[TAP_MAX_PORT + 1], struct error *error)
 {
+    if (!port_is_tcp(given) && !port_check_device_name(given, given, error)) {
+        return false;
+    }
     char directory[PATH_MAX] = "";
-    bool is_relative = given[0] != '/' && strstr(given, "://") == NULL &&
-                       getcwd(directory, sizeof directory) != NULL;
+    bool is_relative =
+        given[0] != '/' && !port_is_tcp(given) && getcwd(directory, sizeof directory) != NULL;
     return snprintf(port, TAP_MAX_PORT + 1, "%s%s%s", is_relative ? directory : "",
                     is_relative ? "/" : "", given) <= TAP_MAX_PORT ||
            error_set(error, "a port's name has at most %d bytes", TAP_MAX_PORT);

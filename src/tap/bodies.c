@@ -130,6 +130,21 @@ static size_t reply_size(const struct stream *stream, size_t at, enum mpsu_size_
     return has_state && header[1] == 0 && has_size ? size : 0;
 }
 
+/* If the host asks two modules in turn, every other reply may pass for a part of a long frame. */
+static bool hides_reply(const struct stream *stream, size_t from, size_t to,
+                        enum mpsu_size_rule rule)
+{
+    for (size_t overhead = 0; from + 2 * overhead + SMALLEST_BODY <= to; overhead++) {
+        size_t size = reply_size(stream, from + overhead, rule);
+        size_t next = from + 2 * overhead + size;
+        if (size > 0 && stream->bytes[from + overhead] == MPSU_STATE_DONE && next <= to &&
+            reply_size(stream, next, rule) > 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* Counters that stand at 1 or 2 look like a chain of replies, so the score is in bytes, and a link
  * needs a request in between. */
 struct bodies tap_find_replies(const struct streams *streams, size_t overhead,
@@ -144,8 +159,9 @@ struct bodies tap_find_replies(const struct streams *streams, size_t overhead,
             continue;
         }
         size_t next = at + size + overhead;
-        bool is_linked =
-            reply_size(stream, next, rule) > 0 && may_alternate(streams, stream, at, next);
+        bool is_linked = reply_size(stream, next, rule) > 0 &&
+                         may_alternate(streams, stream, at, next) &&
+                         !hides_reply(stream, at + size, next, rule);
         /* "02 00 len16" before a body looks like a refusal of just the right size. */
         bodies.score +=
             is_linked ? (next - at) * (stream->bytes[at] == MPSU_STATE_DONE ? 2 : 1) : 0;

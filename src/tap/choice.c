@@ -14,19 +14,19 @@ static size_t anys_of(const struct candidate *candidate)
     return tap_count_items(&candidate->fields.frame, MPSU_ITEM_ANY);
 }
 
-void tap_add_candidates(struct choice *choice, const struct bodies *bodies, struct bounds bounds,
-                        struct candidate model)
+static void add_heads(struct choice *choice, const struct bodies *bodies, struct bounds bounds,
+                      struct candidate model)
 {
-    tap_take_samples(bodies, choice->direction, &choice->samples);
-    for (size_t head = 0; head <= bodies->overhead; head++) {
-        struct candidate one = model;
-        if (!tap_find_fields(&choice->samples, head, choice->direction, &one.fields)) {
+    for (size_t head = 0; head <= model.overhead; head++) {
+        if (model.is_timely != (head >= bounds.least && head <= bounds.most)) {
             continue;
         }
-        one.overhead = bodies->overhead;
+        struct candidate one = model;
+        tap_take_samples(bodies, head, choice->direction, &choice->samples);
+        if (!tap_find_fields(&choice->samples, choice->direction, &one.fields)) {
+            continue;
+        }
         one.head = head;
-        one.score = bodies->score;
-        one.is_timely = head >= bounds.least && head <= bounds.most;
         /* Only in a reply can a length or a check be overlooked, as `any` or as data. */
         uint32_t found =
             choice->direction == MPSU_FROM_RACK ? lengths_and_checks(&one.fields.frame) : 0;
@@ -34,6 +34,20 @@ void tap_add_candidates(struct choice *choice, const struct bodies *bodies, stru
         one.taste = model.taste << 16 | (uint64_t)(MOST_OVERHEAD - anys_of(&one)) << 8 |
                     (head == bounds.likeliest);
         choice->list[choice->count++] = one;
+    }
+}
+
+void tap_add_candidates(struct choice *choice, const struct bodies *bodies, struct bounds bounds,
+                        struct candidate model)
+{
+    size_t before = choice->count;
+    model.overhead = bodies->overhead;
+    model.score = bodies->score;
+    model.is_timely = true;
+    add_heads(choice, bodies, bounds, model);
+    if (choice->count == before) {
+        model.is_timely = false;
+        add_heads(choice, bodies, bounds, model);
     }
 }
 

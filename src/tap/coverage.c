@@ -106,6 +106,9 @@ void tap_check_coverage(const struct census *census, struct tap_findings *findin
         tap_doubt(findings, "%zu of %zu replies do not fit the reply frame.", census->spoiled,
                   census->answered);
     }
+    if (4 * census->unasked > census->answered) {
+        tap_doubt(findings, "%zu replies follow no request that was understood.", census->unasked);
+    }
     if (census->is_full) {
         tap_doubt(findings, "The host sent more than %d sorts of request; the rest were left out.",
                   MOST_USES);

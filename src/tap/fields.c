@@ -167,23 +167,26 @@ static struct mpsu_framed wrap_probe(struct mpsu_frame frame, size_t size)
         noise = crc16_add(noise, &(uint8_t){(uint8_t)i}, 1);
         body[i] = (uint8_t)noise;
     }
-    size_t anys = 0;
     for (size_t i = 0; i < frame.count; i++) {
         if (frame.items[i].kind == MPSU_ITEM_ANY) {
-            noise = crc16_add(noise, &(uint8_t){(uint8_t)anys++}, 1);
+            noise = crc16_add(noise, &(uint8_t){(uint8_t)i}, 1);
             frame.items[i] = (struct mpsu_item){MPSU_ITEM_BYTE, (uint8_t)noise};
         }
     }
     return mpsu_frame_wrap(&frame, body, size, 0);
 }
 
+static bool accepts(const struct mpsu_frame *frame, const struct mpsu_frame *other, size_t size)
+{
+    const struct mpsu_framed probe = wrap_probe(*other, size);
+    return mpsu_frame_judge(frame, size, probe.bytes, probe.size) == MPSU_FITS;
+}
+
 static bool is_same_on_wire(const struct mpsu_frame *a, const struct mpsu_frame *b, bool is_reply)
 {
     static const uint8_t sizes[] = {4, 6, 8, 10, 12, 20, 26, 37, 68, 127, 254};
     for (size_t i = 0; i < sizeof sizes && (is_reply || sizes[i] <= MPSU_MAX_REQUEST); i++) {
-        const struct mpsu_framed one = wrap_probe(*a, sizes[i]);
-        const struct mpsu_framed other = wrap_probe(*b, sizes[i]);
-        if (memcmp(one.bytes, other.bytes, one.size) != 0) {
+        if (!accepts(a, b, sizes[i]) || !accepts(b, a, sizes[i])) {
             return false;
         }
     }
@@ -201,7 +204,8 @@ static void look_for_rival(const struct table *table, size_t cost, struct fields
             }
             const struct reading reading = read_columns(table, column, kinds[i]);
             const struct mpsu_frame frame = frame_of(table, &reading);
-            if (reading.cost == cost && !is_same_on_wire(&frame, &fields->frame, table->is_reply)) {
+            if (reading.cost == cost && memcmp(&frame, &fields->frame, sizeof frame) != 0 &&
+                !is_same_on_wire(&frame, &fields->frame, table->is_reply)) {
                 fields->rival = frame;
             }
         }
@@ -238,9 +242,10 @@ static void try_span(struct table *table, size_t from, size_t to, size_t *least_
     }
 }
 
-bool tap_find_fields(const struct samples *samples, size_t head, enum mpsu_direction direction,
+bool tap_find_fields(const struct samples *samples, enum mpsu_direction direction,
                      struct fields *fields)
 {
+    size_t head = samples->head;
     struct table table = {samples, head, samples->overhead + 1,
                           .is_reply = direction == MPSU_FROM_RACK};
     for (size_t column = 0; column < table.columns; column++) {

@@ -12,8 +12,8 @@ struct fields {
     struct mpsu_frame rival; /* as good, but different on the wire; it has no items if none is */
 };
 
-/* With that many of the overhead's bytes before the body. False if no frame fits. */
-bool tap_find_fields(const struct samples *samples, size_t head, enum mpsu_direction direction,
+/* False if no frame fits. */
+bool tap_find_fields(const struct samples *samples, enum mpsu_direction direction,
                      struct fields *fields);
 /* Whether each `any` mostly changes while the body stays the same, as no check would. */
 bool tap_anys_vary_freely(const struct samples *samples, const struct mpsu_frame *frame);

@@ -63,28 +63,57 @@ static void offer_replies(const struct talk *talk, const struct bodies *replies,
             .size_rule = rule, .evidence = shorter <= exact + longer, .taste = exact});
 }
 
-/* Only layouts that link nearly as many bodies as the best are worth the search for fields. */
-static void gather(const struct talk *talk, struct choice *choice)
-{
-    size_t layouts = choice->direction == MPSU_TO_RACK ? OVERHEADS : REPLY_LAYOUTS;
+struct ranking {
     size_t scores[REPLY_LAYOUTS];
-    size_t best = 0;
-    for (size_t i = 0; i < layouts; i++) {
-        struct bodies bodies = find_bodies(talk, i % OVERHEADS, rule_of(choice->direction, i));
-        scores[i] = bodies.score;
-        best = scores[i] > best ? scores[i] : best;
+    size_t best;
+    size_t count_of_best; /* its bodies */
+};
+
+/* A frame's bytes may pass for a further request, or a whole request for a frame's bytes. But there
+ * are about as many requests as replies. */
+static struct bodies find_scored(const struct talk *talk, enum mpsu_direction direction,
+                                 size_t layout, size_t reply_count)
+{
+    struct bodies bodies = find_bodies(talk, layout % OVERHEADS, rule_of(direction, layout));
+    size_t fewer = bodies.count < reply_count ? bodies.count : reply_count;
+    size_t more = bodies.count + reply_count - fewer;
+    if (direction == MPSU_TO_RACK && 3 * fewer < 2 * more) {
+        bodies.score = (bodies.score + 1) / 2;
+    }
+    return bodies;
+}
+
+static struct ranking rank(const struct talk *talk, enum mpsu_direction direction,
+                           size_t reply_count)
+{
+    struct ranking ranking = {0};
+    for (size_t i = 0; i < (direction == MPSU_TO_RACK ? OVERHEADS : REPLY_LAYOUTS); i++) {
+        struct bodies bodies = find_scored(talk, direction, i, reply_count);
+        ranking.scores[i] = bodies.score;
+        if (bodies.score > ranking.best) {
+            ranking.best = bodies.score;
+            ranking.count_of_best = bodies.count;
+        }
         tap_bodies_free(&bodies);
     }
-    for (size_t i = 0; i < layouts; i++) {
-        if (4 * scores[i] <= 3 * best) {
+    return ranking;
+}
+
+/* Only layouts that link nearly as much as the best are worth the search for fields. */
+static void gather(const struct talk *talk, const struct ranking *replies, struct choice *choice)
+{
+    bool is_request = choice->direction == MPSU_TO_RACK;
+    const struct ranking ranking =
+        is_request ? rank(talk, MPSU_TO_RACK, replies->count_of_best) : *replies;
+    for (size_t i = 0; i < REPLY_LAYOUTS; i++) {
+        if (4 * ranking.scores[i] <= 3 * ranking.best) {
             continue;
         }
-        enum mpsu_size_rule rule = rule_of(choice->direction, i);
-        struct bodies bodies = find_bodies(talk, i % OVERHEADS, rule);
-        if (choice->direction == MPSU_TO_RACK) {
+        struct bodies bodies = find_scored(talk, choice->direction, i, replies->count_of_best);
+        if (is_request) {
             offer_requests(talk, &bodies, choice);
         } else {
-            offer_replies(talk, &bodies, rule, choice);
+            offer_replies(talk, &bodies, rule_of(choice->direction, i), choice);
         }
         tap_bodies_free(&bodies);
     }
@@ -103,7 +132,7 @@ static void doubt_samples(const struct part *part, struct choice *choice,
                           struct tap_findings *findings)
 {
     struct samples *samples = &choice->samples;
-    tap_take_samples(&part->bodies, choice->direction, samples);
+    tap_take_samples(&part->bodies, part->head, choice->direction, samples);
     if (mpsu_frame_has(&part->frame, MPSU_ITEM_BYTE) &&
         (samples->variety < ENOUGH_VARIETY || samples->sorts < 2)) {
         tap_doubt(findings,
@@ -118,13 +147,14 @@ static void doubt_samples(const struct part *part, struct choice *choice,
     }
 }
 
-static bool find_part(struct talk *talk, enum mpsu_direction direction, struct part *part,
-                      struct tap_findings *findings)
+static bool find_part(struct talk *talk, enum mpsu_direction direction,
+                      const struct ranking *replies, struct tap_findings *findings)
 {
+    struct part *part = direction == MPSU_TO_RACK ? &talk->requests : &talk->replies;
     const char *sender = direction == MPSU_TO_RACK ? "host" : "rack";
     struct choice *choice = memory_new(1, sizeof *choice);
     choice->direction = direction;
-    gather(talk, choice);
+    gather(talk, replies, choice);
     const struct candidate *best = tap_choose(choice, findings);
     size_t share = 0;
     if (best != NULL) {
@@ -147,8 +177,9 @@ static bool find_part(struct talk *talk, enum mpsu_direction direction, struct p
 
 bool tap_find_frames(struct talk *talk, struct tap_findings *findings)
 {
-    if (!find_part(talk, MPSU_TO_RACK, &talk->requests, findings) ||
-        !find_part(talk, MPSU_FROM_RACK, &talk->replies, findings)) {
+    const struct ranking replies = rank(talk, MPSU_FROM_RACK, 0);
+    if (!find_part(talk, MPSU_TO_RACK, &replies, findings) ||
+        !find_part(talk, MPSU_FROM_RACK, &replies, findings)) {
         return false;
     }
     talk->answers = tap_pair(&talk->streams, &talk->requests.bodies, &talk->replies.bodies);

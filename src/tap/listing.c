@@ -66,7 +66,9 @@ static void print_exchange(FILE *out, const struct tap_exchange *exchange)
 void tap_print_exchanges(FILE *out, const struct tap_analysis *analysis)
 {
     const struct shown shown = select_shown(analysis);
-    fputs("\n; The exchanges, with the seconds since the start and the data as words:\n", out);
+    fputs("\n; The exchanges: seconds since the start, data as words, and all of each side's "
+          "bytes.\n",
+          out);
     for (size_t i = 0; i < shown.count; i++) {
         const struct tap_exchange exchange = tap_exchange_at(analysis, shown.which[i]);
         print_exchange(out, &exchange);

@@ -48,17 +48,20 @@ static size_t variety_of(const struct samples *samples)
     return count;
 }
 
-/* Only a body with both of its neighbours in place is known to have nothing stray around it. */
-void tap_take_samples(const struct bodies *bodies, enum mpsu_direction direction,
+/* Only a body with both of its neighbours in place is known to have nothing stray around it.
+ * The first has to do without, since it is often the only table. */
+void tap_take_samples(const struct bodies *bodies, size_t head, enum mpsu_direction direction,
                       struct samples *samples)
 {
     struct sorts sorts = {0};
     size_t stride = bodies->count / SPREAD + 1;
     samples->overhead = bodies->overhead;
+    samples->head = head;
     samples->count = 0;
-    for (size_t i = 1; i < bodies->count && samples->count < MOST_SAMPLES; i++) {
+    for (size_t i = 0; i < bodies->count && samples->count < MOST_SAMPLES; i++) {
         const struct sample sample = {tap_body_bytes(bodies, i), bodies->list[i].size};
-        if (bodies->list[i - 1].is_linked && bodies->list[i].is_linked &&
+        bool has_head = i > 0 ? bodies->list[i - 1].is_linked : bodies->list[i].at >= head;
+        if (has_head && i + 1 < bodies->count && bodies->list[i].is_linked &&
             (is_rare(&sorts, sample, direction) || i % stride == 0)) {
             samples->list[samples->count++] = sample;
         }

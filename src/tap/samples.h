@@ -7,12 +7,13 @@
 enum { MOST_SAMPLES = 768 };
 
 struct sample {
-    const uint8_t *body; /* the overhead may be read on either side of it, up to the neighbours */
+    const uint8_t *body; /* its frame, and one byte more, may be read around it */
     size_t size;
 };
 
 struct samples {
     size_t overhead;
+    size_t head;
     size_t count;
     struct sample list[MOST_SAMPLES];
     size_t sorts;   /* by size and, for requests, by type and operation */
@@ -21,7 +22,8 @@ struct samples {
 
 enum { ENOUGH_VARIETY = 3 };
 
-void tap_take_samples(const struct bodies *bodies, enum mpsu_direction direction,
+/* For frames with that many bytes before the body. */
+void tap_take_samples(const struct bodies *bodies, size_t head, enum mpsu_direction direction,
                       struct samples *samples);
 bool tap_same_body(struct sample a, struct sample b);
 
