@@ -117,8 +117,9 @@ struct config_tag {
 };
 
 struct config_rack {
-    char *name;                /* safe as a file name; "rack" for a plain [rack] */
-    struct port_settings port; /* 9600, none, 1 */
+    char *name;                     /* safe as a file name; "rack" for a plain [rack] */
+    const struct mpsu_types *types; /* the configuration's */
+    struct port_settings port;      /* 9600, none, 1 */
     struct mpsu_framing framing;
     uint8_t unit;
     uint32_t timeout_ms;     /* 3000 */
@@ -162,6 +163,7 @@ struct config_monitor {
 };
 
 struct config {
+    struct mpsu_types types;
     struct config_gateway gateway;
     struct config_tcp *tcp;
     size_t tcp_count;
@@ -179,6 +181,8 @@ struct config *config_load(const char *path, struct error *error);
 struct config *config_parse(const char *name, const uint8_t *bytes, size_t size,
                             struct error *error);
 void config_free(struct config *config);
+/* Only the module types, from a whole configuration or a file of nothing but [type] sections. */
+bool config_load_types(const char *path, struct mpsu_types *types, struct error *error);
 
 /* The settings of a module of a known type: its section if it has one, or else the defaults. */
 struct config_module config_module_for(const struct config_rack *rack, struct mpsu_id id);
@@ -186,6 +190,11 @@ struct config_module config_module_for(const struct config_rack *rack, struct mp
 /* Calls back with each difference that only a restart can apply, such as "[rack boiler] port". */
 void config_restart_changes(const struct config *running, const struct config *wanted,
                             void (*report)(void *context, const char *change), void *context);
+
+/* False if a tag or a [module] section for a running rack counts on a type that the running table
+ * lacks, or has otherwise. No part of such a file may be applied. */
+bool config_suits_running_types(const struct config *running, const struct config *wanted,
+                                struct error *error);
 
 /* Calls back with each thing that is legal, but probably not what a plant wants. */
 void config_warnings(const struct config *config, void (*warn)(void *context, const char *text),

@@ -6,16 +6,22 @@
 #include "mpsu/types.h"
 
 struct mpsu_name {
-    char text[24];
+    char text[MPSU_MAX_TYPE_NAME + sizeof "_255.out255"];
 };
 
 /* A type that the table lacks is named by its index: type17_00. */
-struct mpsu_name mpsu_module_name(struct mpsu_id module);
-struct mpsu_name mpsu_channel_name(struct mpsu_channel channel);
+struct mpsu_name mpsu_module_name(const struct mpsu_types *types, struct mpsu_id module);
+struct mpsu_name mpsu_channel_name(const struct mpsu_types *types, struct mpsu_channel channel);
 
-/* Known types only. Takes any letter case, Cyrillic look-alikes, and any leading zeros. */
-bool mpsu_parse_module(const char *text, struct mpsu_id *module, struct error *error);
+/* These take any letter case, Cyrillic look-alikes, and any leading zeros in a number. */
+
+/* Gives the spelling that a table keeps. False if no type can have that name. */
+bool mpsu_parse_type_name(const char *text, struct mpsu_name *name, struct error *error);
+/* Known types only. */
+bool mpsu_parse_module(const struct mpsu_types *types, const char *text, struct mpsu_id *module,
+                       struct error *error);
 /* A bare number is an input if the module has that input, and an output otherwise. */
-bool mpsu_parse_channel(const char *text, struct mpsu_channel *channel, struct error *error);
+bool mpsu_parse_channel(const struct mpsu_types *types, const char *text,
+                        struct mpsu_channel *channel, struct error *error);
 
 #endif

@@ -5,7 +5,9 @@
 #include "mpsu/types.h"
 
 enum {
-    MPSU_MAX_REQUEST = 8,
+    MPSU_SHORT_REQUEST = 4,
+    MPSU_LONG_REQUEST = 6, /* with a data word */
+    MPSU_MAX_REQUEST = 16,
     MPSU_ANY_SIZE = -1,
     MPSU_SUPERVISOR = 0,
     MPSU_OPERATION_TABLE = 'L',
@@ -23,7 +25,7 @@ struct mpsu_request {
 struct mpsu_request mpsu_request_table(void);
 struct mpsu_request mpsu_request_restart(void);
 struct mpsu_request mpsu_request_test(struct mpsu_id module);
-/* The parameter is the mask or the channel, as the type's read style asks; otherwise 0. */
+/* The parameter is the mask or the channel, as the type's read style asks; otherwise unused. */
 struct mpsu_request mpsu_request_read(const struct mpsu_type *type, uint8_t number,
                                       uint8_t parameter);
 struct mpsu_request mpsu_request_write(const struct mpsu_type *type, uint8_t number, uint8_t word,

@@ -68,6 +68,7 @@ struct rack_module {
 };
 
 struct rack_image {
+    const struct mpsu_types *types; /* constant, and there for as long as the rack */
     bool discovered;
     bool link_up;
     bool restarting;
@@ -137,8 +138,11 @@ enum rack_quality rack_module_quality(const struct rack_image *image,
 usec_t rack_stale_after(const struct rack_image *image, const struct rack_module *module);
 bool rack_has_inputs(const struct rack_module *module);
 bool rack_outputs_confirmed(const struct rack_module *module);
-/* A bit for each input word that the scan asks for. */
+/* A bit for each input word that the scan wants. */
 uint32_t rack_words_to_read(const struct rack_module *module);
+/* And for each that it asks for, to be sure of getting those. */
+uint32_t rack_words_to_ask(const struct rack_image *image, const struct rack_module *module,
+                           uint32_t wanted);
 bool rack_input_is_known(const struct rack_module *module, unsigned word);
 
 /* Any channel of a known type. One outside its module's mask has QUALITY_SCAN_STOPPED; one whose

@@ -39,6 +39,8 @@ bool rack_has_stopped(struct rack *rack);
 void rack_free(struct rack *rack);
 
 const char *rack_name(const struct rack *rack);
+/* The table that the rack was made with. No reload changes it. */
+const struct mpsu_types *rack_types(const struct rack *rack);
 /* Whether the thread has been seen working or waiting lately. A silent rack counts as alive. */
 bool rack_is_alive(struct rack *rack, usec_t now);
 

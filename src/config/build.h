@@ -5,6 +5,8 @@
 
 #include "document.h"
 
+/* The built-in table, with the [type] sections applied. */
+bool config_build_types(struct document *document, struct mpsu_types *types);
 /* [gateway], [recorder] and [monitor]. */
 bool config_build_service(struct document *document, struct config *config);
 /* [tcp], [rtu] and [rack]. */
@@ -20,7 +22,8 @@ const struct section *config_module_section(const struct document *document,
                                             const struct config *config,
                                             const struct config_rack *rack, struct mpsu_id id);
 /* Replaces the safe state of a module that holds outputs. */
-bool config_parse_safe(const char *text, struct config_module *module, struct error *error);
+bool config_parse_safe(const char *text, const struct mpsu_type *type, struct config_module *module,
+                       struct error *error);
 
 /* The addresses that tags take. */
 struct claim {

@@ -66,6 +66,9 @@ static bool same_value(const struct key *key, const void *a, const void *b)
         return same_networks(a, b);
     case VALUE_SERVICE_BYTE:
         return same_service_byte(a, b);
+    case VALUE_INPUTS:
+    case VALUE_OUTPUTS:
+        return mpsu_same_side(a, b);
     default:
         return memcmp(a, b, key->size) == 0;
     }
@@ -129,7 +132,7 @@ static void compare_module(const struct reporter *reporter, const struct config_
     struct config_module a = config_module_for(running, id);
     struct config_module b = config_module_for(wanted, id);
     char name[CONFIG_MAX_NAME + 1 + sizeof(struct mpsu_name)];
-    snprintf(name, sizeof name, "%s.%s", running->name, mpsu_module_name(id).text);
+    snprintf(name, sizeof name, "%s.%s", running->name, mpsu_module_name(running->types, id).text);
     compare_keys(reporter, SECTION_MODULE, name, &a, &b);
     if (a.safe_words != b.safe_words || memcmp(a.safe, b.safe, sizeof a.safe) != 0) {
         say(reporter, SECTION_MODULE, name, "safe");
@@ -159,11 +162,31 @@ static void compare_modules(const struct reporter *reporter, const struct config
     }
 }
 
+static void compare_types(const struct reporter *reporter, const struct mpsu_types *running,
+                          const struct mpsu_types *wanted)
+{
+    for (const struct mpsu_type *type = running->rows; type < running->rows + running->count;
+         type++) {
+        const struct mpsu_type *match = mpsu_type_named(wanted, type->name);
+        if (match == NULL) {
+            say(reporter, SECTION_TYPE, type->name, "removed");
+        } else {
+            compare_keys(reporter, SECTION_TYPE, type->name, type, match);
+        }
+    }
+    for (size_t row = 0; row < wanted->count; row++) {
+        if (mpsu_type_named(running, wanted->rows[row].name) == NULL) {
+            say(reporter, SECTION_TYPE, wanted->rows[row].name, "added");
+        }
+    }
+}
+
 void config_restart_changes(const struct config *running, const struct config *wanted,
                             void (*report)(void *context, const char *change), void *context)
 {
     const struct reporter reporter = {report, context};
     struct named racks = NAMED(wanted->racks, wanted->rack_count);
+    compare_types(&reporter, &running->types, &wanted->types);
     compare_keys(&reporter, SECTION_GATEWAY, "", &running->gateway, &wanted->gateway);
     compare_named(&reporter, SECTION_TCP, NAMED(running->tcp, running->tcp_count),
                   NAMED(wanted->tcp, wanted->tcp_count));
@@ -182,4 +205,49 @@ void config_restart_changes(const struct config *running, const struct config *w
     }
     compare_keys(&reporter, SECTION_MONITOR, "", &running->monitor, &wanted->monitor);
     compare_keys(&reporter, SECTION_RECORDER, "", &running->recorder, &wanted->recorder);
+}
+
+/* Neither tags nor [module] sections care for a type's base or description. */
+static bool check_type(const struct config *running, const struct config *wanted,
+                       struct mpsu_id module, const char *user, struct error *error)
+{
+    const struct mpsu_type *type = mpsu_type_of(&wanted->types, module.index);
+    const struct mpsu_type *had = mpsu_type_named(&running->types, type->name);
+    if (had != NULL && had->index == type->index && had->read_style == type->read_style &&
+        mpsu_same_side(&had->inputs, &type->inputs) &&
+        mpsu_same_side(&had->outputs, &type->outputs)) {
+        return true;
+    }
+    return error_set(error, "%s [type %s] needs a restart, and %s depends on it",
+                     had != NULL ? "changing" : "adding", type->name, user);
+}
+
+static bool check_types_of_rack(const struct config *running, const struct config *wanted,
+                                const struct config_rack *rack, struct error *error)
+{
+    bool ok = true;
+    for (size_t i = 0; ok && i < rack->module_count; i++) {
+        struct mpsu_id id = rack->modules[i].id;
+        ok = check_type(running, wanted, id,
+                        config_heading("module", mpsu_module_name(rack->types, id).text).text,
+                        error);
+    }
+    for (size_t i = 0; ok && i < rack->tag_count; i++) {
+        ok = check_type(running, wanted, rack->tags[i].source.module,
+                        config_heading("tag", rack->tags[i].name).text, error);
+    }
+    return ok;
+}
+
+bool config_suits_running_types(const struct config *running, const struct config *wanted,
+                                struct error *error)
+{
+    for (size_t i = 0; i < running->rack_count; i++) {
+        const struct config_rack *rack =
+            find_named(NAMED(wanted->racks, wanted->rack_count), running->racks[i].name);
+        if (rack != NULL && !check_types_of_rack(running, wanted, rack, error)) {
+            return false;
+        }
+    }
+    return true;
 }

@@ -8,20 +8,33 @@
 
 enum { FIRST_READ = 65536, MEBIBYTE = 1024 * 1024 };
 
+static bool read_document(struct document *document, const uint8_t *bytes, size_t size)
+{
+    if (size > CONFIG_MAX_FILE_SIZE) {
+        return config_fault(document, 1, "the file is too large; the limit is %d MiB",
+                            CONFIG_MAX_FILE_SIZE / MEBIBYTE);
+    }
+    return config_decode(document, bytes, size) && config_split(document);
+}
+
+static bool build(struct document *document, struct config *config)
+{
+    if (!config_check_sections(document) || !config_build_types(document, &config->types) ||
+        !config_build_service(document, config) || !config_build_links(document, config)) {
+        return false;
+    }
+    for (size_t i = 0; i < config->rack_count; i++) {
+        config->racks[i].types = &config->types;
+    }
+    return config_build_modules(document, config) && config_build_tags(document, config);
+}
+
 struct config *config_parse(const char *name, const uint8_t *bytes, size_t size,
                             struct error *error)
 {
     struct document document = {.file = name, .error = error};
-    if (size > CONFIG_MAX_FILE_SIZE) {
-        config_fault(&document, 1, "the file is too large; the limit is %d MiB",
-                     CONFIG_MAX_FILE_SIZE / MEBIBYTE);
-        return NULL;
-    }
     struct config *config = memory_new(1, sizeof *config);
-    bool ok = config_decode(&document, bytes, size) && config_split(&document) &&
-              config_check_sections(&document) && config_build_service(&document, config) &&
-              config_build_links(&document, config) && config_build_modules(&document, config) &&
-              config_build_tags(&document, config);
+    bool ok = read_document(&document, bytes, size) && build(&document, config);
     config_document_free(&document);
     if (!ok) {
         config_free(config);
@@ -44,24 +57,43 @@ static uint8_t *read_all(FILE *file, size_t *size)
     return bytes;
 }
 
-struct config *config_load(const char *path, struct error *error)
+/* NULL after a fault. */
+static uint8_t *read_file(const char *path, size_t *size, struct error *error)
 {
     FILE *file = fopen(path, "rbe");
     if (file == NULL) {
         error_system(error, "%s: cannot open the configuration", path);
         return NULL;
     }
-    size_t size;
-    uint8_t *bytes = read_all(file, &size);
-    struct config *config = NULL;
+    uint8_t *bytes = read_all(file, size);
     if (ferror(file)) {
         error_system(error, "%s: cannot read the configuration", path);
-    } else {
-        config = config_parse(path, bytes, size, error);
+        free(bytes);
+        bytes = NULL;
     }
-    free(bytes);
     fclose(file);
+    return bytes;
+}
+
+struct config *config_load(const char *path, struct error *error)
+{
+    size_t size;
+    uint8_t *bytes = read_file(path, &size, error);
+    struct config *config = bytes != NULL ? config_parse(path, bytes, size, error) : NULL;
+    free(bytes);
     return config;
+}
+
+bool config_load_types(const char *path, struct mpsu_types *types, struct error *error)
+{
+    struct document document = {.file = path, .error = error};
+    size_t size;
+    uint8_t *bytes = read_file(path, &size, error);
+    bool ok = bytes != NULL && read_document(&document, bytes, size) &&
+              config_build_types(&document, types);
+    config_document_free(&document);
+    free(bytes);
+    return ok;
 }
 
 static void free_rack(struct config_rack *rack)

@@ -12,7 +12,7 @@ static struct config_module default_module(const struct config_rack *rack, struc
 {
     struct config_module module = {
         .id = id, .scan = {.scan = true, .mask = MPSU_FULL_MASK, .verify = rack->verify}};
-    const struct mpsu_type *type = mpsu_type_of(id.index);
+    const struct mpsu_type *type = mpsu_type_of(rack->types, id.index);
     if (type == NULL || !mpsu_holds_outputs(type)) {
         return module;
     }
@@ -79,7 +79,7 @@ static struct config_rack *parse_heading(const struct config *config, const char
                                          struct mpsu_id *id, struct error *error)
 {
     struct config_rack *rack = config_take_rack(config, &name, error);
-    return rack != NULL && mpsu_parse_module(name, id, error) ? rack : NULL;
+    return rack != NULL && mpsu_parse_module(rack->types, name, id, error) ? rack : NULL;
 }
 
 const struct section *config_module_section(const struct document *document,
@@ -102,7 +102,7 @@ const struct section *config_module_section(const struct document *document,
 static const char *lack_for(const struct mpsu_type *type, const char *key)
 {
     if (strcmp(key, "mask") == 0) {
-        return mpsu_has_mask(type) ? NULL : "channel mask";
+        return type->has_mask ? NULL : "channel mask";
     }
     if (strcmp(key, "safe") == 0) {
         return mpsu_holds_outputs(type) ? NULL : "outputs that hold a state";
@@ -114,9 +114,8 @@ static const char *lack_for(const struct mpsu_type *type, const char *key)
 }
 
 static bool fill_module(struct document *document, const struct section *section,
-                        struct config_module *module)
+                        const struct mpsu_type *type, struct config_module *module)
 {
-    const struct mpsu_type *type = mpsu_type_of(module->id.index);
     for (size_t i = 0; i < section->entry_count; i++) {
         const struct entry *entry = &section->entries[i];
         const char *lack = lack_for(type, entry->key->name);
@@ -133,8 +132,13 @@ static bool fill_module(struct document *document, const struct section *section
                             "address: %u is not a multiple of %d", module->address,
                             MPSU_BLOCK_SIZE);
     }
+    if (type->has_mask && !mpsu_mask_fits(type, module->scan.mask)) {
+        return config_fault(document, config_line(section, "mask"),
+                            "mask: it leaves out every input, since %s has only channels 0 to %u",
+                            type->name, type->inputs.channels - 1U);
+    }
     const struct entry *safe = config_entry(section, "safe");
-    return safe == NULL || config_parse_safe(safe->value, module, document->error) ||
+    return safe == NULL || config_parse_safe(safe->value, type, module, document->error) ||
            config_entry_fault(document, safe);
 }
 
@@ -147,14 +151,14 @@ static bool check_against_earlier(struct document *document, const struct config
         if (mpsu_same_id(other->id, module->id)) {
             return config_fault(document, section->line,
                                 "duplicate section: [module %s.%s] is already on line %u",
-                                rack->name, mpsu_module_name(module->id).text,
+                                rack->name, mpsu_module_name(rack->types, module->id).text,
                                 config_module_section(document, config, rack, other->id)->line);
         }
         if (module->address != 0 && other->address == module->address) {
             return config_fault(
                 document, config_line(section, "address"),
                 "address: %u is already that of %s on line %u", module->address,
-                mpsu_module_name(other->id).text,
+                mpsu_module_name(rack->types, other->id).text,
                 config_line(config_module_section(document, config, rack, other->id), "address"));
         }
     }
@@ -175,7 +179,7 @@ static bool build_module(struct document *document, struct config *config,
                             CONFIG_MAX_MODULES);
     }
     struct config_module module = default_module(rack, id);
-    if (!fill_module(document, section, &module) ||
+    if (!fill_module(document, section, mpsu_type_of(rack->types, id.index), &module) ||
         !check_against_earlier(document, config, rack, section, &module)) {
         return false;
     }

@@ -37,10 +37,11 @@ static bool parse_word(const char *text, const struct mpsu_side *side, unsigned 
 static bool parse_pattern(const char *text, const struct mpsu_side *side,
                           struct config_module *module, struct error *error)
 {
+    uint32_t most = side->channels < 32 ? (UINT32_C(1) << side->channels) - 1 : UINT32_MAX;
     uint32_t pattern = 0;
-    bool ok = config_parse_whole(text, 0, UINT32_MAX >> (32 - side->channels), &pattern, error);
+    bool ok = config_parse_whole(text, 0, most, &pattern, error);
     for (unsigned word = 0; word < mpsu_side_words(side); word++) {
-        module->safe[word] = (uint16_t)(pattern >> (MPSU_BITS_PER_WORD * word));
+        module->safe[word] = (uint16_t)((uint64_t)pattern >> (MPSU_BITS_PER_WORD * word));
     }
     return ok;
 }
@@ -67,7 +68,7 @@ static bool parse_items(const struct items *items, const struct mpsu_type *type,
 {
     const struct mpsu_side *side = &type->outputs;
     unsigned words = mpsu_side_words(side);
-    if (side->kind == MPSU_BITS && items->count == side->channels) {
+    if (side->kind == MPSU_BITS && items->count == side->channels && items->count > 1) {
         return parse_bits(items, module, error);
     }
     if (side->kind == MPSU_BITS && items->count == 1 && !is_hold(items->at[0])) {
@@ -87,9 +88,9 @@ static bool parse_items(const struct items *items, const struct mpsu_type *type,
     return true;
 }
 
-bool config_parse_safe(const char *text, struct config_module *module, struct error *error)
+bool config_parse_safe(const char *text, const struct mpsu_type *type, struct config_module *module,
+                       struct error *error)
 {
-    const struct mpsu_type *type = mpsu_type_of(module->id.index);
     struct items items;
     bool ok = type->outputs.kind == MPSU_ANALOG
                   ? config_real_items(text, type->outputs.channels, &items, error)

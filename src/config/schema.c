@@ -9,6 +9,7 @@ enum { MAX_GAP_MS = 1000 };
 enum { MAX_MODULE_SECTIONS = CONFIG_MAX_RACKS * CONFIG_MAX_MODULES };
 
 static const struct section_rule sections[SECTION_KINDS] = {
+    [SECTION_TYPE] = {"type", MPSU_MAX_ADDED_TYPES, CONFIG_MAX_TAG_NAME, "M205"},
     [SECTION_GATEWAY] = {"gateway", 1, 0, NULL},
     [SECTION_TCP] = {"tcp", CONFIG_MAX_LISTENERS, CONFIG_MAX_NAME, NULL},
     [SECTION_RTU] = {"rtu", CONFIG_MAX_LISTENERS, CONFIG_MAX_NAME, NULL},
@@ -32,6 +33,8 @@ static const struct section_rule sections[SECTION_KINDS] = {
 #define RACK_AS(key, field) FIELD(SECTION_RACK, config_rack, key, field)
 #define MONITOR(field) FIELD(SECTION_MONITOR, config_monitor, #field, field)
 #define RECORDER(field) FIELD(SECTION_RECORDER, config_recorder, #field, field)
+#define TYPE(field) FIELD(SECTION_TYPE, mpsu_type, #field, field)
+#define TYPE_AS(key, field) FIELD(SECTION_TYPE, mpsu_type, key, field)
 #define MODULE(field) FIELD(SECTION_MODULE, config_module, #field, field)
 #define SCAN(field) FIELD(SECTION_MODULE, config_module, #field, scan.field), .reloads = true
 /* A sensor is read as a tag that has only these keys. */
@@ -113,6 +116,13 @@ static const struct key keys[] = {
     {RECORDER(commit_ms), WHOLE(1, HOUR_MS)},
     {RECORDER(max_size_mb), WHOLE(1, 1048576)},
     {RECORDER(max_age_days), WHOLE(0, 36500)},
+
+    {TYPE(index), WHOLE(1, UINT8_MAX)},
+    {TYPE(base), .kind = VALUE_TYPE_BASE},
+    {TYPE(inputs), .kind = VALUE_INPUTS},
+    {TYPE(outputs), .kind = VALUE_OUTPUTS},
+    {TYPE_AS("read", read_style), CHOICE("whole|mask|channel")},
+    {TYPE(description), .kind = VALUE_PROSE, .most = MPSU_MAX_DESCRIPTION, .is_in_place = true},
 
     {SCAN(scan), .kind = VALUE_FLAG},
     {SCAN(period_ms), WHOLE(0, UINT16_MAX)},

@@ -6,6 +6,7 @@
 
 /* In the order in which they are built: a section refers only to kinds before its own. */
 enum section_kind {
+    SECTION_TYPE,
     SECTION_GATEWAY,
     SECTION_TCP,
     SECTION_RTU,
@@ -39,6 +40,9 @@ enum value_kind {
     VALUE_REPLY_FRAME,
     VALUE_SERVICE_BYTE,
     VALUE_CALIBRATION,
+    VALUE_INPUTS,
+    VALUE_OUTPUTS,
+    VALUE_TYPE_BASE,
     /* These have no field of their own: the code of their section reads them. */
     VALUE_REFERENCE,
     VALUE_LIST,
@@ -53,7 +57,8 @@ struct key {
     enum section_kind section;
     enum value_kind kind;
     uint32_t least;
-    uint32_t most; /* of a number, or of the bytes of a text */
+    uint32_t most;    /* of a number, or of the bytes of a text */
+    bool is_in_place; /* a text whose field is an array, and not a pointer */
     bool reloads;
 };
 

@@ -84,7 +84,7 @@ static bool apply_sensor(const struct builder *builder, const struct section *se
 static bool check_mask(const struct builder *builder, const struct section *section,
                        const struct config_rack *rack, struct mpsu_channel source)
 {
-    if (source.is_output || !mpsu_has_mask(mpsu_type_of(source.module.index)) ||
+    if (source.is_output || !mpsu_type_of(rack->types, source.module.index)->has_mask ||
         (config_module_for(rack, source.module).scan.mask >> source.number & 1) != 0) {
         return true;
     }
@@ -92,28 +92,28 @@ static bool check_mask(const struct builder *builder, const struct section *sect
         config_module_section(builder->document, builder->config, rack, source.module);
     return config_fault(builder->document, config_line(section, "source"),
                         "source: %s is never read, since the mask on line %u leaves it out",
-                        mpsu_channel_name(source).text, config_line(module, "mask"));
+                        mpsu_channel_name(rack->types, source).text, config_line(module, "mask"));
 }
 
 /* A key that the source rules out. */
-static bool misfit(struct document *document, const struct section *section,
+static bool misfit(const struct builder *builder, const struct section *section,
                    const struct config_tag *tag, const char *key, const char *need)
 {
-    return config_fault(document, config_line(section, key),
+    return config_fault(builder->document, config_line(section, key),
                         "%s = %s needs %s, but the source on line %u is %s", key,
                         config_entry(section, key)->value, need, config_line(section, "source"),
-                        mpsu_channel_name(tag->source).text);
+                        mpsu_channel_name(&builder->config->types, tag->source).text);
 }
 
-static bool check_mode(struct document *document, const struct section *section,
+static bool check_mode(const struct builder *builder, const struct section *section,
                        const struct config_tag *tag)
 {
-    enum mpsu_kind kind = mpsu_channel_side(tag->source)->kind;
+    enum mpsu_kind kind = tag->source.kind;
     if (tag->mode == TAG_TOTAL && (tag->source.is_output || kind != MPSU_COUNTERS)) {
-        return misfit(document, section, tag, "mode", "a counter input");
+        return misfit(builder, section, tag, "mode", "a counter input");
     }
     if (tag->mode == TAG_RATE && (tag->source.is_output || kind == MPSU_BITS)) {
-        return misfit(document, section, tag, "mode", "a counter, analog or word input");
+        return misfit(builder, section, tag, "mode", "a counter, analog or word input");
     }
     return true;
 }
@@ -132,25 +132,25 @@ static enum config_table default_table(const struct config_tag *tag)
 }
 
 /* The type and the table each follow from the source and from the other. */
-static bool settle_layout(struct document *document, const struct section *section,
+static bool settle_layout(const struct builder *builder, const struct section *section,
                           struct config_tag *tag)
 {
-    bool is_discrete = mpsu_channel_side(tag->source)->kind == MPSU_BITS;
+    bool is_discrete = tag->source.kind == MPSU_BITS;
     bool has_table = config_entry(section, "table") != NULL;
     if (config_entry(section, "type") == NULL && is_discrete) {
         tag->type = has_table && !holds_bits(tag->table) ? TAG_UINT16 : TAG_BIT;
     }
     if (tag->type == TAG_BIT && !is_discrete) {
-        return misfit(document, section, tag, "type", "a discrete channel");
+        return misfit(builder, section, tag, "type", "a discrete channel");
     }
     if (!has_table) {
         tag->table = default_table(tag);
     }
     if (holds_bits(tag->table) && !is_discrete) {
-        return misfit(document, section, tag, "table", "a discrete channel");
+        return misfit(builder, section, tag, "table", "a discrete channel");
     }
     if (holds_bits(tag->table) != (tag->type == TAG_BIT)) {
-        return config_fault(document, config_line(section, "table"),
+        return config_fault(builder->document, config_line(section, "table"),
                             "table: the type on line %u needs %s", config_line(section, "type"),
                             tag->type == TAG_BIT ? "coil or discrete" : "input or holding");
     }
@@ -225,13 +225,13 @@ static bool build_tag(struct builder *builder, const struct section *section)
     struct mpsu_channel source;
     struct config_rack *rack = config_take_rack(builder->config, &channel, document->error);
     if (rack == NULL ||
-        !mpsu_parse_channel(config_excerpt(channel).text, &source, document->error)) {
+        !mpsu_parse_channel(rack->types, config_excerpt(channel).text, &source, document->error)) {
         return config_entry_fault(document, entry);
     }
     struct config_tag *tag = append_tag(rack, section, source);
     if (!config_fill(document, section, tag) || !apply_sensor(builder, section, tag) ||
-        !check_mask(builder, section, rack, source) || !check_mode(document, section, tag) ||
-        !settle_layout(document, section, tag) || !check_limits(document, section, tag)) {
+        !check_mask(builder, section, rack, source) || !check_mode(builder, section, tag) ||
+        !settle_layout(builder, section, tag) || !check_limits(document, section, tag)) {
         return false;
     }
     claim_addresses(builder, section, rack, tag);

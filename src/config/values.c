@@ -7,6 +7,7 @@
 
 #include "base/memory.h"
 #include "numbers.h"
+#include "type_values.h"
 
 /* Its place among "a|b|c", or -1. */
 static int find_choice(const char *text, const char *choices)
@@ -71,14 +72,18 @@ static bool parse_choice(const char *text, const struct key *key, void *field, s
     return false;
 }
 
-static bool parse_text(const char *text, const struct key *key, char **field, struct error *error)
+static bool parse_text(const char *text, const struct key *key, void *field, struct error *error)
 {
     if (strlen(text) > key->most) {
         return error_set(error, "the text has %zu bytes, and the limit is %zu", strlen(text),
                          (size_t)key->most);
     }
-    free(*field);
-    *field = memory_copy_text(text);
+    if (key->is_in_place) {
+        memcpy(memset(field, 0, key->size), text, strlen(text) + 1);
+    } else {
+        free(*(char **)field);
+        *(char **)field = memory_copy_text(text);
+    }
     return true;
 }
 
@@ -203,6 +208,11 @@ static bool parse_value(const char *text, const struct key *key, void *field, st
         return parse_service_byte(text, key, field, error);
     case VALUE_CALIBRATION:
         return parse_calibration(text, field, error);
+    case VALUE_INPUTS:
+    case VALUE_OUTPUTS:
+        return config_parse_side(text, key->kind == VALUE_OUTPUTS, field, error);
+    case VALUE_TYPE_BASE:
+        return config_parse_type_base(text, field, error);
     case VALUE_REFERENCE:
     case VALUE_LIST:
         break;

@@ -91,10 +91,13 @@ static bool plan_write(struct report_target target, double value, struct rack_ac
     if (target.kind != REPORT_CHANNEL && target.kind != REPORT_TAG) {
         return error_set(error, "name one channel, such as M203_00.5, or a tag");
     }
-    enum mpsu_kind kind = mpsu_channel_side(target.channel)->kind;
-    bool is_preset = kind == MPSU_COUNTERS && target.tag == NULL;
+    const struct mpsu_types *types = rack_types(target.unit->rack);
+    const struct mpsu_side *outputs = &mpsu_type_of(types, target.channel.module.index)->outputs;
+    enum mpsu_kind kind = target.channel.kind;
+    bool is_preset = outputs->kind == MPSU_COUNTERS && target.channel.number < outputs->channels &&
+                     target.tag == NULL;
     if (!target.channel.is_output && !is_preset) {
-        return error_set(error, "%s is an input", mpsu_channel_name(target.channel).text);
+        return error_set(error, "%s is an input", mpsu_channel_name(types, target.channel).text);
     }
     target.channel.is_output = true;
     const struct config_tag *tag = target.tag;
@@ -108,7 +111,7 @@ static bool plan_write(struct report_target target, double value, struct rack_ac
                                   rack_action_for_channel(target.channel, value, action);
     return fits || error_set(error, "%g%s is out of range: %s takes %s", value,
                              tag != NULL ? ", once calibrated," : "",
-                             mpsu_channel_name(target.channel).text, spans[kind]);
+                             mpsu_channel_name(types, target.channel).text, spans[kind]);
 }
 
 static void on_written(struct session *session, enum rack_outcome outcome)

@@ -12,15 +12,14 @@ static bool plan_total(const struct report_target *target, double value, uint64_
 {
     const struct config_tag *tag = target->tag;
     bool is_counter = (target->kind == REPORT_CHANNEL || target->kind == REPORT_TAG) &&
-                      !target->channel.is_output &&
-                      mpsu_channel_side(target->channel)->kind == MPSU_COUNTERS;
+                      !target->channel.is_output && target->channel.kind == MPSU_COUNTERS;
     if (!is_counter) {
         return error_set(error, "name a counter, such as M230_00.5, or a tag with mode = total");
     }
     if (tag != NULL && tag->mode != TAG_TOTAL) {
         return error_set(error,
                          "that tag lacks mode = total; name one that has it, or the counter %s",
-                         mpsu_channel_name(target->channel).text);
+                         mpsu_channel_name(rack_types(target->unit->rack), target->channel).text);
     }
     double pulses = tag != NULL ? round(tag_pulses_for(tag, value)) : value;
     if (!(pulses >= 0 && pulses <= most_pulses && pulses == round(pulses))) {
@@ -53,8 +52,10 @@ static void on_read(struct session *session, enum rack_outcome outcome)
                                  &session->origin, session_ticket_for(session, on_stored));
     }
     if (outcome != RACK_PENDING) {
-        session_fail(session, "the total was not set, since %s could not be read first: %s",
-                     mpsu_module_name(session->counter.module).text, rack_outcome_text(outcome));
+        session_fail(
+            session, "the total was not set, since %s could not be read first: %s",
+            mpsu_module_name(rack_types(session->unit->rack), session->counter.module).text,
+            rack_outcome_text(outcome));
     }
 }
 

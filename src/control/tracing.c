@@ -40,6 +40,7 @@ static void send_and_free(struct session *session, json_t *row)
 
 static void send_frames(struct session *session)
 {
+    const struct mpsu_types *types = rack_types(session->services->map->units[0].rack);
     struct trace_frame frame;
     for (size_t i = 0; i < TRACE_RING_FRAMES && session_backlog(session) < MOST_BACKLOG; i++) {
         uint64_t lost = 0;
@@ -51,7 +52,7 @@ static void send_frames(struct session *session)
         }
         if (is_wanted(session, &frame)) {
             send_and_free(session,
-                          report_frame(&frame, reply_prefix_of(session->services, &frame)));
+                          report_frame(types, &frame, reply_prefix_of(session->services, &frame)));
         }
     }
 }

@@ -57,7 +57,7 @@ bool session_holds_module(struct session *session, struct mpsu_id id)
     if (module == NULL) {
         session_fail(session, "%s", error.text);
     } else if (!module->present) {
-        session_fail(session, "%s is gone from the rack", mpsu_module_name(id).text);
+        session_fail(session, "%s is gone from the rack", mpsu_module_name(image.types, id).text);
     }
     return module != NULL && module->present;
 }

@@ -70,6 +70,7 @@ static const struct fixed_register module_registers[] = {
 
 struct lister {
     const char *rack;
+    const struct mpsu_types *types;
     void (*visit)(void *context, const struct map_entry *entry);
     void *context;
 };
@@ -114,14 +115,15 @@ static void list_item(const struct lister *lister, const struct rack_module *mod
                  [FORM_WORD] = {TAG_UINT16, ""},
                  [FORM_VOLTS] = {TAG_FLOAT32, "V"},
                  [FORM_MILLIVOLTS] = {TAG_INT16, "mV"}};
-    const struct mpsu_channel channel = {module->id, area->is_output, (uint8_t)item};
-    enum mpsu_kind kind = mpsu_channel_side(channel)->kind;
+    const struct mpsu_channel channel =
+        mpsu_channel_of(module->type, module->id.number, area->is_output, item);
+    enum mpsu_kind kind = channel.kind;
     const char *noun = area->is_output ? "output" : "input";
     char name[NAME_SIZE];
     char description[DESCRIPTION_SIZE];
     if (kind == MPSU_BITS && area->form == FORM_WORD) {
         snprintf(name, sizeof name, "%s.%s.%sword%u", lister->rack,
-                 mpsu_module_name(module->id).text,
+                 mpsu_module_name(lister->types, module->id).text,
                  area->is_output && rack_has_inputs(module) ? "out" : "", item);
         snprintf(description, sizeof description, "%ss from %u, as bits", noun,
                  item * MPSU_BITS_PER_WORD);
@@ -129,8 +131,8 @@ static void list_item(const struct lister *lister, const struct rack_module *mod
         bool is_raw = kind == MPSU_ANALOG && area->form == FORM_WORD;
         const char *suffix = is_raw ? ".raw" : area->form == FORM_MILLIVOLTS ? ".mv" : "";
         noun = kind != MPSU_COUNTERS ? noun : area->is_output ? "preset of counter" : "counter";
-        snprintf(name, sizeof name, "%s.%s%s", lister->rack, mpsu_channel_name(channel).text,
-                 suffix);
+        snprintf(name, sizeof name, "%s.%s%s", lister->rack,
+                 mpsu_channel_name(lister->types, channel).text, suffix);
         snprintf(description, sizeof description, "%s %u%s", noun, item,
                  is_raw ? ", raw word" : "");
     }
@@ -150,10 +152,10 @@ static void list_module(const struct lister *lister, const struct rack_module *m
     }
     for (size_t i = 0; i < COUNT_OF(module_registers); i++) {
         enum needs needs = module_registers[i].needs;
-        if ((needs != NEEDS_MASK || mpsu_has_mask(module->type)) &&
+        if ((needs != NEEDS_MASK || module->type->has_mask) &&
             (needs != NEEDS_INPUTS || rack_has_inputs(module)) &&
             (needs != NEEDS_OUTPUTS || mpsu_holds_outputs(module->type))) {
-            list_register(lister, mpsu_module_name(module->id).text, module->base,
+            list_register(lister, mpsu_module_name(lister->types, module->id).text, module->base,
                           &module_registers[i]);
         }
     }
@@ -180,7 +182,7 @@ static void list_tag(const struct lister *lister, const struct config_tag *tag)
 void map_list(const struct config_rack *config, const struct rack_image *image,
               void (*visit)(void *context, const struct map_entry *entry), void *context)
 {
-    const struct lister lister = {config->name, visit, context};
+    const struct lister lister = {config->name, image->types, visit, context};
     list_rack_block(&lister, image);
     for (unsigned base = MPSU_FIRST_BASE; base <= MPSU_LAST_BASE; base += MPSU_BLOCK_SIZE) {
         const struct rack_module *module = rack_module_at_address(image, (uint16_t)base);

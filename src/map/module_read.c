@@ -97,7 +97,7 @@ static uint16_t control_register(const struct view *view, const struct rack_modu
     case CONTROL_PERIOD:
         return (uint16_t)scan->period_ms;
     case CONTROL_MASK:
-        return mpsu_has_mask(module->type) ? scan->mask : 0;
+        return module->type->has_mask ? scan->mask : 0;
     default:
         return 0;
     }

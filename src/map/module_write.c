@@ -22,10 +22,7 @@ static bool find_output_area(const struct rack_module *module, enum config_table
 static void add_word(struct draft *draft, const struct rack_module *module, unsigned word,
                      uint16_t keep, uint16_t value)
 {
-    const struct mpsu_side *side = &module->type->outputs;
-    unsigned bits =
-        side->kind == MPSU_BITS ? side->channels - word * MPSU_BITS_PER_WORD : MPSU_BITS_PER_WORD;
-    bool fits = bits >= MPSU_BITS_PER_WORD || value >> bits == 0;
+    bool fits = (value & ~mpsu_side_bits_of(&module->type->outputs, word)) == 0;
     draft_add(draft, fits,
               (struct rack_action){RACK_WRITE, module->id, (uint8_t)word, keep, value});
 }
@@ -44,7 +41,8 @@ static void add_item(struct draft *draft, const struct rack_module *module,
         value = (int16_t)registers[0] / 1000.0;
     }
     struct rack_action action;
-    const struct mpsu_channel channel = {module->id, true, (uint8_t)item};
+    const struct mpsu_channel channel =
+        mpsu_channel_of(module->type, module->id.number, true, item);
     bool is_valid = rack_action_for_channel(channel, value, &action);
     draft_add(draft, is_valid, action);
 }
@@ -74,8 +72,8 @@ static bool add_control(struct draft *draft, const struct rack_module *module, u
         break;
     case CONTROL_MASK:
         action.verb = RACK_SET_MASK;
-        draft_add(draft, value >= 1 && value <= MPSU_FULL_MASK, action);
-        return mpsu_has_mask(module->type);
+        draft_add(draft, mpsu_mask_fits(module->type, value), action);
+        return module->type->has_mask;
     default:
         return false;
     }

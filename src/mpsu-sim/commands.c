@@ -14,10 +14,11 @@ enum { MOST_WORDS = 8, MOST_PADDING = 128, LONGEST_DELAY_MS = 3600000 };
 static struct model_module *find_channel(struct sim *sim, const char *name,
                                          struct mpsu_channel *channel, struct error *answer)
 {
-    if (!mpsu_parse_channel(name, channel, answer)) {
+    if (!mpsu_parse_channel(&sim->model.types, name, channel, answer)) {
         return NULL;
     }
-    return model_named(&sim->model, mpsu_module_name(channel->module).text, answer);
+    return model_named(&sim->model, mpsu_module_name(&sim->model.types, channel->module).text,
+                       answer);
 }
 
 static bool run_set(struct sim *sim, char *const *words, struct error *answer)
@@ -30,7 +31,7 @@ static bool run_set(struct sim *sim, char *const *words, struct error *answer)
     if (channel.is_output) {
         return error_set(answer, "%s is an output; only the host sets it", words[0]);
     }
-    uint32_t bit = UINT32_C(1) << channel.number;
+    uint64_t bit = UINT64_C(1) << channel.number;
     if (strcmp(words[1], "free") == 0) {
         module->pinned &= ~bit;
         return true;
@@ -53,9 +54,8 @@ static bool run_get(struct sim *sim, char *const *words, struct error *answer)
     }
     signals_update(&sim->model, module, clock_now());
     error_set(answer, "%.12g",
-              mpsu_side_value(mpsu_channel_side(channel),
-                              channel.is_output ? module->outputs : module->inputs,
-                              channel.number));
+              mpsu_value_of(channel.kind, channel.is_output ? module->outputs : module->inputs,
+                            channel.number));
     return true;
 }
 
@@ -101,7 +101,8 @@ static bool read_delay(const char *text, usec_t *delay, struct error *answer)
     return true;
 }
 
-static bool read_fault_detail(const char *word, struct fault *fault, struct error *answer)
+static bool read_fault_detail(const struct sim *sim, const char *word, struct fault *fault,
+                              struct error *answer)
 {
     if (strcmp(word, "always") == 0) {
         fault->times = UINT64_MAX;
@@ -120,7 +121,8 @@ static bool read_fault_detail(const char *word, struct fault *fault, struct erro
         return is_number;
     }
     fault->has_target = true;
-    return strcmp(word, "supervisor") == 0 || mpsu_parse_module(word, &fault->target, answer);
+    return strcmp(word, "supervisor") == 0 ||
+           mpsu_parse_module(&sim->model.types, word, &fault->target, answer);
 }
 
 static bool run_fault(struct sim *sim, char *const *words, struct error *answer)
@@ -134,7 +136,7 @@ static bool run_fault(struct sim *sim, char *const *words, struct error *answer)
     }
     fault.delay = fault.kind == FAULT_LATE ? DEFAULT_LATENESS : 0;
     for (size_t i = 1; words[i] != NULL; i++) {
-        if (!read_fault_detail(words[i], &fault, answer)) {
+        if (!read_fault_detail(sim, words[i], &fault, answer)) {
             return false;
         }
     }

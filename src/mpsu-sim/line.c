@@ -112,7 +112,8 @@ static size_t body_size(const struct sim *sim, const struct mpsu_frame *frame)
     if (sim->input_size < head + REQUEST_HEADER) {
         return REQUEST_HEADER;
     }
-    struct mpsu_request request = {.size = (uint8_t)model_request_size(sim->input + head)};
+    struct mpsu_request request = {.size =
+                                       (uint8_t)model_request_size(&sim->model, sim->input + head)};
     memcpy(request.bytes, sim->input + head, REQUEST_HEADER);
     size_t least = mpsu_request_size(&sim->framing, &request);
     size_t stated = mpsu_frame_stated_size(frame, sim->input, sim->input_size);

@@ -17,21 +17,22 @@ struct model_module *model_find(struct model *model, struct mpsu_id id)
     return NULL;
 }
 
-static bool parse_name(const char *name, struct mpsu_id *id, struct error *error)
+static bool parse_name(const struct mpsu_types *types, const char *name, struct mpsu_id *id,
+                       struct error *error)
 {
     for (unsigned code = 0; strncmp(name, "type", 4) == 0 && code <= UINT16_MAX; code++) {
         *id = (struct mpsu_id){(uint8_t)(code >> 8), (uint8_t)code};
-        if (strcmp(mpsu_module_name(*id).text, name) == 0) {
+        if (strcmp(mpsu_module_name(types, *id).text, name) == 0) {
             return true;
         }
     }
-    return mpsu_parse_module(name, id, error);
+    return mpsu_parse_module(types, name, id, error);
 }
 
 struct model_module *model_named(struct model *model, const char *name, struct error *error)
 {
     struct mpsu_id id;
-    if (!parse_name(name, &id, error)) {
+    if (!parse_name(&model->types, name, &id, error)) {
         return NULL;
     }
     struct model_module *module = model_find(model, id);
@@ -58,7 +59,7 @@ bool model_add(struct model *model, const char *name, struct error *error)
     bool has_number = strchr(name, '_') != NULL;
     snprintf(numbered, sizeof numbered, "%.50s%s", name, has_number ? "" : "_00");
     struct mpsu_id id;
-    if (!parse_name(numbered, &id, error)) {
+    if (!parse_name(&model->types, numbered, &id, error)) {
         return false;
     }
     while (!has_number && model_find(model, id) != NULL) {
@@ -71,7 +72,7 @@ bool model_add(struct model *model, const char *name, struct error *error)
         return error_set(error, "a rack holds at most %d modules", MPSU_MAX_MODULES);
     }
     struct model_module *module = &model->modules[model->count++];
-    *module = (struct model_module){.id = id, .type = mpsu_type_of(id.index)};
+    *module = (struct model_module){.id = id, .type = mpsu_type_of(&model->types, id.index)};
     clear_outputs(module);
     for (unsigned channel = 0; module->type != NULL && channel < module->type->inputs.channels;
          channel++) {
@@ -93,20 +94,18 @@ void model_reset(struct model *model)
     }
 }
 
-size_t model_request_size(const uint8_t *header)
+size_t model_request_size(const struct model *model, const uint8_t *header)
 {
-    const struct mpsu_type *type = mpsu_type_of(header[0]);
+    const struct mpsu_type *type = mpsu_type_of(&model->types, header[0]);
     char operation = (char)header[2];
-    if (operation == MPSU_OPERATION_TEST || operation == MPSU_OPERATION_RESTART) {
-        return 6;
-    }
     if (type != NULL && type->inputs.kind != MPSU_NONE && operation == type->inputs.operation) {
         return type->inputs.request_size;
     }
     if (type != NULL && type->outputs.kind != MPSU_NONE && operation == type->outputs.operation) {
         return type->outputs.request_size;
     }
-    return 4;
+    bool is_long = operation == MPSU_OPERATION_TEST || operation == MPSU_OPERATION_RESTART;
+    return is_long ? MPSU_LONG_REQUEST : MPSU_SHORT_REQUEST;
 }
 
 static void add_word(struct model_reply *reply, uint16_t word)

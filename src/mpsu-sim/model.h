@@ -10,13 +10,14 @@ struct model_module {
     struct mpsu_id id;
     const struct mpsu_type *type; /* NULL for a type that the gateway does not know */
     uint16_t test_code;
-    uint32_t pinned; /* a bit for each input channel that has been set by hand */
+    uint64_t pinned; /* a bit for each input channel that has been set by hand */
     uint16_t inputs[MPSU_MAX_WORDS];
     uint16_t outputs[MPSU_MAX_WORDS];
     usec_t counted_until;
 };
 
 struct model {
+    struct mpsu_types types;
     bool signals_move;
     bool rig;
     bool size_counts_header;
@@ -39,7 +40,7 @@ void model_remove(struct model *model, struct model_module *module);
 void model_reset(struct model *model);
 
 /* How long a request with these first four bytes is. */
-size_t model_request_size(const uint8_t *header);
+size_t model_request_size(const struct model *model, const uint8_t *header);
 struct model_reply model_serve(struct model *model, const uint8_t *request, usec_t now);
 
 /* signals.c */

@@ -6,12 +6,14 @@
 #include <sysexits.h>
 
 #include "base/number.h"
+#include "config/config.h"
 #include "sim.h"
 
 enum { MOST_BAUD = 4000000, MOST_START_COMMANDS = 256 };
 
 struct wishes {
     const char *modules;
+    const char *types_path;
     bool has_tcp;
     size_t command_count;
     char *commands[MOST_START_COMMANDS];
@@ -26,6 +28,7 @@ static void print_usage(void)
          "  --pty PATH            offer a pty, with a symlink to it at PATH\n"
          "  --tcp HOST:PORT       listen as a serial device server does\n"
          "  --modules LIST        such as M204,M203_01,type17_00 (default: one of each type)\n"
+         "  --types FILE          module types: the [type] sections of an mpsud.conf\n"
          "  --baud N              pace the bytes (default 9600; 0 is no pacing)\n"
          "  --rig                 wire M210 to M204, and M203 to M201\n"
          "  --still               inputs stay at zero instead of moving\n"
@@ -122,6 +125,9 @@ static bool take_option(int option, struct sim *sim, struct sim_options *options
     case 'm':
         wishes->modules = optarg;
         return true;
+    case 'y':
+        wishes->types_path = optarg;
+        return true;
     case 'r':
         sim->model.rig = true;
         return true;
@@ -150,8 +156,13 @@ static bool fill_rack(struct sim *sim, const struct wishes *wishes, struct error
     if ((sim->cable.link_path != NULL) == wishes->has_tcp) {
         return error_set(error, "give either --pty PATH or --tcp HOST:PORT; --help tells more");
     }
-    for (size_t row = 0; wishes->modules == NULL && mpsu_type_at(row) != NULL; row++) {
-        model_add(&sim->model, mpsu_type_at(row)->name, error);
+    struct mpsu_types *types = &sim->model.types;
+    *types = *mpsu_builtin_types();
+    if (wishes->types_path != NULL && !config_load_types(wishes->types_path, types, error)) {
+        return false;
+    }
+    for (size_t row = 0; wishes->modules == NULL && row < types->count; row++) {
+        model_add(&sim->model, types->rows[row].name, error);
     }
     for (const char *at = wishes->modules; at != NULL && *(at += strspn(at, ", ")) != '\0';) {
         char name[64];
@@ -191,6 +202,7 @@ bool options_read(int argc, char **argv, struct sim *sim, struct sim_options *op
         {"pty", 1, NULL, 'p'},
         {"tcp", 1, NULL, 't'},
         {"modules", 1, NULL, 'm'},
+        {"types", 1, NULL, 'y'},
         {"baud", 1, NULL, 'b'},
         {"rig", 0, NULL, 'r'},
         {"still", 0, NULL, 's'},

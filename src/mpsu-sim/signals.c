@@ -25,7 +25,7 @@ static bool encode_volts(double volts, uint16_t *word)
 bool signals_set(struct model_module *module, unsigned channel, double value)
 {
     const struct mpsu_side *side = &module->type->inputs;
-    uint16_t *word = &module->inputs[mpsu_side_word_of(side, channel)];
+    uint16_t *word = &module->inputs[mpsu_word_of(side->kind, channel)];
     if (side->kind == MPSU_ANALOG) {
         return encode_volts(value, word);
     }
@@ -97,9 +97,9 @@ void signals_update(const struct model *model, struct model_module *module, usec
         if ((module->pinned >> channel & 1U) != 0) {
             continue;
         }
-        if (source != NULL) {
+        if (source != NULL && channel < source->type->outputs.channels) {
             signals_set(module, channel,
-                        mpsu_side_value(&source->type->outputs, source->outputs, channel));
+                        mpsu_value_of(source->type->outputs.kind, source->outputs, channel));
         } else if (model->signals_move) {
             signals_set(module, channel, moving_value(module, channel, now));
         }

@@ -5,17 +5,17 @@
 #include <string.h>
 #include <strings.h>
 
-#include "base/memory.h"
 #include "base/number.h"
 
 #define OUTPUT_MARK "out"
+#define LETTERS "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 
 enum { TEXT_SIZE = 64 };
 
-struct mpsu_name mpsu_module_name(struct mpsu_id module)
+struct mpsu_name mpsu_module_name(const struct mpsu_types *types, struct mpsu_id module)
 {
     struct mpsu_name name;
-    const struct mpsu_type *type = mpsu_type_of(module.index);
+    const struct mpsu_type *type = mpsu_type_of(types, module.index);
     if (type != NULL) {
         snprintf(name.text, sizeof name.text, "%s_%02u", type->name, module.number);
     } else {
@@ -24,10 +24,10 @@ struct mpsu_name mpsu_module_name(struct mpsu_id module)
     return name;
 }
 
-struct mpsu_name mpsu_channel_name(struct mpsu_channel channel)
+struct mpsu_name mpsu_channel_name(const struct mpsu_types *types, struct mpsu_channel channel)
 {
-    struct mpsu_name name = mpsu_module_name(channel.module);
-    const struct mpsu_type *type = mpsu_type_of(channel.module.index);
+    struct mpsu_name name = mpsu_module_name(types, channel.module);
+    const struct mpsu_type *type = mpsu_type_of(types, channel.module.index);
     bool needs_mark = channel.is_output && type != NULL && type->inputs.kind != MPSU_NONE;
     size_t used = strlen(name.text);
     snprintf(name.text + used, sizeof name.text - used, ".%s%u", needs_mark ? OUTPUT_MARK : "",
@@ -38,42 +38,62 @@ struct mpsu_name mpsu_channel_name(struct mpsu_channel channel)
 /* The labels on the modules are Cyrillic, and look just like the Latin names. */
 static char take_letter(const char **text)
 {
-    static const struct {
-        const char *cyrillic;
-        char latin;
-    } look_alikes[] = {{"М", 'M'}, {"м", 'M'}, {"У", 'Y'}, {"у", 'Y'}};
-    for (size_t i = 0; i < COUNT_OF(look_alikes); i++) {
-        size_t size = strlen(look_alikes[i].cyrillic);
-        if (strncmp(*text, look_alikes[i].cyrillic, size) == 0) {
-            *text += size;
-            return look_alikes[i].latin;
+    enum { LETTER_SIZE = 2 };
+    static const char cyrillic[] = "АВЕКМНОРСТУХавекмнорстух";
+    static const char latin[] = "ABEKMHOPCTYXABEKMHOPCTYX";
+    for (size_t i = 0; latin[i] != '\0'; i++) {
+        if (strncmp(*text, cyrillic + LETTER_SIZE * i, LETTER_SIZE) == 0) {
+            *text += LETTER_SIZE;
+            return latin[i];
         }
     }
     return (char)toupper((unsigned char)*(*text)++);
 }
 
-static bool unknown_type(const char *text, struct error *error)
+/* Fills TEXT_SIZE bytes at most. Returns what follows the type's name. */
+static const char *take_type_name(const char *text, char *name)
+{
+    size_t used = 0;
+    while (*text != '\0' && *text != '_' && used + 1 < TEXT_SIZE) {
+        name[used++] = take_letter(&text);
+    }
+    name[used] = '\0';
+    return text;
+}
+
+bool mpsu_parse_type_name(const char *text, struct mpsu_name *name, struct error *error)
+{
+    char folded[TEXT_SIZE];
+    const char *rest = take_type_name(text, folded);
+    size_t length = strspn(folded, LETTERS "0123456789-");
+    if (*rest == '_' || folded[length] != '\0' || strspn(folded, LETTERS) == 0) {
+        return error_set(error, "a type's name is a Latin letter, and then such letters, digits "
+                                "and hyphens, as in M205; its modules are then M205_00 and so on");
+    }
+    if (length > MPSU_MAX_TYPE_NAME) {
+        return error_set(error, "a type's name has at most %d characters", MPSU_MAX_TYPE_NAME);
+    }
+    memcpy(name->text, folded, length + 1);
+    return true;
+}
+
+static bool unknown_type(const struct mpsu_types *types, const char *text, struct error *error)
 {
     error_set(error, "\"%s\" names no module type; the types are", text);
-    for (size_t row = 0; mpsu_type_at(row) != NULL; row++) {
-        error_set(error, "%s%s %s", error->text, row > 0 ? "," : "", mpsu_type_at(row)->name);
+    for (size_t row = 0; row < types->count; row++) {
+        error_set(error, "%s%s %s", error->text, row > 0 ? "," : "", types->rows[row].name);
     }
     return false;
 }
 
-bool mpsu_parse_module(const char *text, struct mpsu_id *module, struct error *error)
+bool mpsu_parse_module(const struct mpsu_types *types, const char *text, struct mpsu_id *module,
+                       struct error *error)
 {
-    char name[TEXT_SIZE] = "";
-    const char *at = text;
-    for (size_t used = 0; *at != '\0' && *at != '_' && used + 1 < sizeof name; used++) {
-        name[used] = take_letter(&at);
-    }
-    const struct mpsu_type *type = mpsu_type_at(0);
-    for (size_t row = 1; type != NULL && strcmp(type->name, name) != 0; row++) {
-        type = mpsu_type_at(row);
-    }
+    char name[TEXT_SIZE];
+    const char *at = take_type_name(text, name);
+    const struct mpsu_type *type = mpsu_type_named(types, name);
     if (type == NULL) {
-        return unknown_type(text, error);
+        return unknown_type(types, text, error);
     }
     uint64_t number;
     if (*at != '_' || !number_parse(at + 1, UINT8_MAX, &number)) {
@@ -84,7 +104,8 @@ bool mpsu_parse_module(const char *text, struct mpsu_id *module, struct error *e
     return true;
 }
 
-bool mpsu_parse_channel(const char *text, struct mpsu_channel *channel, struct error *error)
+bool mpsu_parse_channel(const struct mpsu_types *types, const char *text,
+                        struct mpsu_channel *channel, struct error *error)
 {
     char module[TEXT_SIZE] = "";
     size_t length = strcspn(text, ".");
@@ -92,10 +113,10 @@ bool mpsu_parse_channel(const char *text, struct mpsu_channel *channel, struct e
         return error_set(error, "\"%s\" is not a module and a channel, such as M204_00.3", text);
     }
     memcpy(module, text, length);
-    if (!mpsu_parse_module(module, &channel->module, error)) {
+    if (!mpsu_parse_module(types, module, &channel->module, error)) {
         return false;
     }
-    const struct mpsu_type *type = mpsu_type_of(channel->module.index);
+    const struct mpsu_type *type = mpsu_type_of(types, channel->module.index);
     const char *digits = text + length + 1;
     bool marked = strncasecmp(digits, OUTPUT_MARK, strlen(OUTPUT_MARK)) == 0;
     unsigned inputs = marked ? 0 : type->inputs.channels;
@@ -107,7 +128,6 @@ bool mpsu_parse_channel(const char *text, struct mpsu_channel *channel, struct e
     if (!number_parse(digits + (marked ? strlen(OUTPUT_MARK) : 0), count - 1, &number)) {
         return error_set(error, "\"%s\": %s has channels 0 to %u", text, type->name, count - 1);
     }
-    channel->number = (uint8_t)number;
-    channel->is_output = number >= inputs;
+    *channel = mpsu_channel_of(type, channel->module.number, number >= inputs, (unsigned)number);
     return true;
 }

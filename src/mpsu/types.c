@@ -1,40 +1,67 @@
 #include "mpsu/types.h"
 
-#include "base/memory.h"
+#include <string.h>
+
 #include "mpsu/analog.h"
 
 enum { NUMBERS_PER_BANK = 10, BANKS = 3, BANK_SIZE = 20000 };
 
 /* Each side is {kind, channels, operation, request size}. */
-static const struct mpsu_type types[] = {
-    {"M101", "16 discrete inputs", 8, 1000, .inputs = {MPSU_BITS, 16, 'D', 4}},
-    {"M102", "16 discrete outputs", 1, 2000, .outputs = {MPSU_BITS, 16, 'C', 6}},
-    {"M103", "16 relays", 2, 3000, .outputs = {MPSU_BITS, 16, 'C', 6}},
-    {"M113", "8 analog inputs", 9, 4000, MPSU_READ_BY_CHANNEL, .inputs = {MPSU_ANALOG, 8, 'U', 4}},
-    {"M201", "32 discrete inputs", 3, 5000, .inputs = {MPSU_BITS, 32, 'D', 4}},
-    {"M202", "8 discrete outputs", 4, 6000, .outputs = {MPSU_BITS, 8, 'C', 6}},
-    {"M203", "32 discrete outputs", 5, 7000, .outputs = {MPSU_BITS, 32, 'C', 6}},
-    {"M204", "8 analog inputs", 6, 8000, MPSU_READ_BY_MASK, .inputs = {MPSU_ANALOG, 8, 'U', 6}},
-    {"M210", "16 analog outputs", 11, 9000, .outputs = {MPSU_ANALOG, 16, 'V', 8}},
-    {"M230", "32 counters", 15, 10000, .inputs = {MPSU_COUNTERS, 32, 'D', 4},
-     .outputs = {MPSU_COUNTERS, 32, 'C', 6}},
-    {"MY01", "user module", 28, 11000, .inputs = {MPSU_WORDS, 1, 'D', 4},
-     .outputs = {MPSU_WORDS, 2, 'C', 6}},
+static const struct mpsu_types builtin = {
+    MPSU_BUILTIN_TYPES,
+    {
+        {"M101", "16 discrete inputs", 8, 1000, .inputs = {MPSU_BITS, 16, 'D', 4}},
+        {"M102", "16 discrete outputs", 1, 2000, .outputs = {MPSU_BITS, 16, 'C', 6}},
+        {"M103", "16 relays", 2, 3000, .outputs = {MPSU_BITS, 16, 'C', 6}},
+        {"M113", "8 analog inputs", 9, 4000, MPSU_READ_BY_CHANNEL, .has_mask = true,
+         .inputs = {MPSU_ANALOG, 8, 'U', 4}},
+        {"M201", "32 discrete inputs", 3, 5000, .inputs = {MPSU_BITS, 32, 'D', 4}},
+        {"M202", "8 discrete outputs", 4, 6000, .outputs = {MPSU_BITS, 8, 'C', 6}},
+        {"M203", "32 discrete outputs", 5, 7000, .outputs = {MPSU_BITS, 32, 'C', 6}},
+        {"M204", "8 analog inputs", 6, 8000, MPSU_READ_BY_MASK, .has_mask = true,
+         .inputs = {MPSU_ANALOG, 8, 'U', 6}},
+        {"M210", "16 analog outputs", 11, 9000, .outputs = {MPSU_ANALOG, 16, 'V', 8}},
+        {"M230", "32 counters", 15, 10000, .inputs = {MPSU_COUNTERS, 32, 'D', 4},
+         .outputs = {MPSU_COUNTERS, 32, 'C', 6}},
+        {"MY01", "user module", 28, 11000, .inputs = {MPSU_WORDS, 1, 'D', 4},
+         .outputs = {MPSU_WORDS, 2, 'C', 6}},
+    },
 };
 
-const struct mpsu_type *mpsu_type_at(size_t row)
+const struct mpsu_types *mpsu_builtin_types(void)
 {
-    return row < COUNT_OF(types) ? &types[row] : NULL;
+    return &builtin;
 }
 
-const struct mpsu_type *mpsu_type_of(uint8_t index)
+const struct mpsu_type *mpsu_type_at(const struct mpsu_types *types, size_t row)
 {
-    for (size_t row = 0; row < COUNT_OF(types); row++) {
-        if (types[row].index == index) {
-            return &types[row];
+    return row < types->count ? &types->rows[row] : NULL;
+}
+
+const struct mpsu_type *mpsu_type_of(const struct mpsu_types *types, uint8_t index)
+{
+    for (size_t row = 0; row < types->count; row++) {
+        if (types->rows[row].index == index) {
+            return &types->rows[row];
         }
     }
     return NULL;
+}
+
+const struct mpsu_type *mpsu_type_named(const struct mpsu_types *types, const char *name)
+{
+    for (size_t row = 0; row < types->count; row++) {
+        if (strcmp(types->rows[row].name, name) == 0) {
+            return &types->rows[row];
+        }
+    }
+    return NULL;
+}
+
+bool mpsu_same_side(const struct mpsu_side *a, const struct mpsu_side *b)
+{
+    return a->kind == b->kind && a->channels == b->channels && a->operation == b->operation &&
+           a->request_size == b->request_size;
 }
 
 unsigned mpsu_side_words(const struct mpsu_side *side)
@@ -50,29 +77,39 @@ uint32_t mpsu_side_word_mask(const struct mpsu_side *side)
     return (uint32_t)((UINT64_C(1) << mpsu_side_words(side)) - 1);
 }
 
-unsigned mpsu_side_word_of(const struct mpsu_side *side, unsigned channel)
+uint16_t mpsu_side_bits_of(const struct mpsu_side *side, unsigned word)
 {
-    return side->kind == MPSU_BITS ? channel / MPSU_BITS_PER_WORD : channel;
+    unsigned left = side->channels - word * MPSU_BITS_PER_WORD;
+    bool is_partial = side->kind == MPSU_BITS && left < MPSU_BITS_PER_WORD;
+    return is_partial ? (uint16_t)((1U << left) - 1) : UINT16_MAX;
 }
 
-double mpsu_side_value(const struct mpsu_side *side, const uint16_t *words, unsigned channel)
+unsigned mpsu_word_of(enum mpsu_kind kind, unsigned channel)
 {
-    uint16_t word = words[mpsu_side_word_of(side, channel)];
-    if (side->kind == MPSU_BITS) {
+    return kind == MPSU_BITS ? channel / MPSU_BITS_PER_WORD : channel;
+}
+
+double mpsu_value_of(enum mpsu_kind kind, const uint16_t *words, unsigned channel)
+{
+    uint16_t word = words[mpsu_word_of(kind, channel)];
+    if (kind == MPSU_BITS) {
         return word >> channel % MPSU_BITS_PER_WORD & 1;
     }
-    return side->kind == MPSU_ANALOG ? mpsu_analog_volts(word) : word;
+    return kind == MPSU_ANALOG ? mpsu_analog_volts(word) : word;
 }
 
-const struct mpsu_side *mpsu_channel_side(struct mpsu_channel channel)
+struct mpsu_channel mpsu_channel_of(const struct mpsu_type *type, uint8_t module, bool is_output,
+                                    unsigned number)
 {
-    const struct mpsu_type *type = mpsu_type_of(channel.module.index);
-    return channel.is_output ? &type->outputs : &type->inputs;
+    return (struct mpsu_channel){{type->index, module},
+                                 is_output,
+                                 (uint8_t)number,
+                                 is_output ? type->outputs.kind : type->inputs.kind};
 }
 
-bool mpsu_has_mask(const struct mpsu_type *type)
+bool mpsu_mask_fits(const struct mpsu_type *type, unsigned mask)
 {
-    return type->read_style != MPSU_READ_WHOLE;
+    return mask <= MPSU_FULL_MASK && (mask & mpsu_side_word_mask(&type->inputs)) != 0;
 }
 
 bool mpsu_holds_outputs(const struct mpsu_type *type)
@@ -84,5 +121,33 @@ uint16_t mpsu_default_base(const struct mpsu_type *type, uint8_t number)
 {
     int bank = number / NUMBERS_PER_BANK;
     int base = type->base + MPSU_BLOCK_SIZE * (number % NUMBERS_PER_BANK) + BANK_SIZE * bank;
-    return bank < BANKS && base <= MPSU_LAST_BASE ? (uint16_t)base : 0;
+    return type->base != 0 && bank < BANKS && base <= MPSU_LAST_BASE ? (uint16_t)base : 0;
+}
+
+uint16_t mpsu_shared_base(const struct mpsu_type *a, const struct mpsu_type *b)
+{
+    for (uint8_t i = 0; mpsu_default_base(a, i) != 0; i++) {
+        for (uint8_t k = 0; mpsu_default_base(b, k) != 0; k++) {
+            if (mpsu_default_base(a, i) == mpsu_default_base(b, k)) {
+                return mpsu_default_base(a, i);
+            }
+        }
+    }
+    return 0;
+}
+
+uint16_t mpsu_free_base(const struct mpsu_types *types)
+{
+    struct mpsu_type further = {.base = MPSU_FIRST_BASE};
+    for (; further.base <= MPSU_LAST_TYPE_BASE;
+         further.base += NUMBERS_PER_BANK * MPSU_BLOCK_SIZE) {
+        size_t row = 0;
+        while (row < types->count && mpsu_shared_base(&further, &types->rows[row]) == 0) {
+            row++;
+        }
+        if (row == types->count) {
+            return further.base;
+        }
+    }
+    return 0;
 }

@@ -121,14 +121,14 @@ static void take_module(struct rack *rack, size_t slot, struct roster_changes ch
 {
     const struct rack_image *image = &rack->image;
     uint64_t bit = rack_slot_bit(slot);
+    unsigned doubts = rack->discovery.doubts | own_doubts(rack, slot, changes);
     if ((changes.added & bit) != 0) {
-        persist_load(rack, slot);
+        doubts |= persist_load(rack, slot);
         rota_note_read_time(rack->rota, slot, 0, false);
     }
     if (rack->discovery.adopts_stranger) {
         counters_lose(rack->counters, slot, UINT32_MAX);
     }
-    unsigned doubts = rack->discovery.doubts | own_doubts(rack, slot, changes);
     outputs_doubt(rack->outputs, slot, doubts);
     if ((changes.gone & bit) != 0 || !image->link_up) {
         outputs_unsettle(rack->outputs, slot);

@@ -17,6 +17,9 @@ enum {
 
 enum { STARTED_AT = 0, FOLLOWED_AT = 4, COUNTERS_AT = 8, COUNTER_SIZE = 10, LAST_COUNT_AT = 8 };
 
+enum { OUTPUTS_STAMP_AT = 112, TOTALS_STAMP_AT = 328 };
+enum { IS_STAMPED_AT, KIND_AT, CHANNELS_AT, OPERATION_AT, NAME_CHECK_AT };
+
 enum {
     UPTIME_AT = 32,
     UTC_AT = 40,
@@ -102,6 +105,32 @@ void format_get_totals(const uint8_t *bytes, struct counters_memory *memory)
         memory->totals[channel] = bytes_le(counter, 8);
         memory->last[channel] = bytes_le16(counter + LAST_COUNT_AT);
     }
+}
+
+static size_t stamp_at(enum format_kind kind)
+{
+    return kind == FORMAT_OUTPUTS ? OUTPUTS_STAMP_AT : TOTALS_STAMP_AT;
+}
+
+void format_put_stamp(enum format_kind kind, struct stamp stamp, struct payload *payload)
+{
+    uint8_t *bytes = payload->bytes + stamp_at(kind);
+    bytes[IS_STAMPED_AT] = 1;
+    bytes[KIND_AT] = (uint8_t)stamp.kind;
+    bytes[CHANNELS_AT] = stamp.channels;
+    bytes[OPERATION_AT] = (uint8_t)stamp.operation;
+    bytes_put_le16(bytes + NAME_CHECK_AT, stamp.name_check);
+}
+
+struct stamp format_get_stamp(enum format_kind kind, const uint8_t *bytes, uint8_t index)
+{
+    const uint8_t *stamp = bytes + stamp_at(kind);
+    if (stamp[IS_STAMPED_AT] == 0) {
+        return stamp_of(mpsu_type_of(mpsu_builtin_types(), index),
+                        kind == FORMAT_OUTPUTS ? STAMP_OUTPUTS : STAMP_INPUTS);
+    }
+    return (struct stamp){(enum mpsu_kind)stamp[KIND_AT], stamp[CHANNELS_AT],
+                          (char)stamp[OPERATION_AT], bytes_le16(stamp + NAME_CHECK_AT)};
 }
 
 static void put_lineup(const struct lineup *lineup, uint8_t *bytes)

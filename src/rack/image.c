@@ -104,13 +104,26 @@ bool rack_outputs_confirmed(const struct rack_module *module)
 
 uint32_t rack_words_to_read(const struct rack_module *module)
 {
-    return mpsu_has_mask(module->type) ? module->scan.mask
-                                       : mpsu_side_word_mask(&module->type->inputs);
+    uint32_t words = mpsu_side_word_mask(&module->type->inputs);
+    return module->type->has_mask ? words & module->scan.mask : words;
+}
+
+uint32_t rack_words_to_ask(const struct rack_image *image, const struct rack_module *module,
+                           uint32_t wanted)
+{
+    if (module->type->read_style == MPSU_READ_WHOLE) {
+        return mpsu_side_word_mask(&module->type->inputs);
+    }
+    /* Where a long reply passes, nothing shows that a module has ignored its mask. Without gaps in
+     * the mask, the words stand in the same places either way. */
+    bool may_be_ignored = module->type->read_style == MPSU_READ_BY_MASK &&
+                          image->framing.reply_size == MPSU_REPLY_AT_LEAST;
+    return may_be_ignored ? UINT32_MAX >> __builtin_clz(wanted) : wanted;
 }
 
 static bool is_masked_out(const struct rack_module *module, unsigned word)
 {
-    return mpsu_has_mask(module->type) && (module->scan.mask >> word & 1U) == 0;
+    return module->type->has_mask && (module->scan.mask >> word & 1U) == 0;
 }
 
 bool rack_input_is_known(const struct rack_module *module, unsigned word)
@@ -126,17 +139,15 @@ struct rack_value rack_channel_value(const struct rack_image *image, struct mpsu
         return (struct rack_value){NAN, image->discovered ? QUALITY_GONE : QUALITY_NOT_READ, 0,
                                    channel.is_output};
     }
-    const struct mpsu_side *side =
-        channel.is_output ? &module->type->outputs : &module->type->inputs;
-    unsigned word = mpsu_side_word_of(side, channel.number);
+    unsigned word = mpsu_word_of(channel.kind, channel.number);
     if (channel.is_output) {
-        return (struct rack_value){mpsu_side_value(side, module->outputs, channel.number),
+        return (struct rack_value){mpsu_value_of(channel.kind, module->outputs, channel.number),
                                    rack_output_quality(image, module), module->written_at,
                                    (module->confirmed_words >> word & 1U) == 0};
     }
     struct rack_value value = {NAN, rack_input_quality(image, module, now), 0, false};
     if (rack_input_is_known(module, word)) {
-        value.value = mpsu_side_value(side, module->inputs, channel.number);
+        value.value = mpsu_value_of(channel.kind, module->inputs, channel.number);
         value.at = module->read_at;
     } else if (is_masked_out(module, word)) {
         value.quality = QUALITY_SCAN_STOPPED;

@@ -59,10 +59,10 @@ struct mpsu_request inputs_request(struct inputs *inputs, size_t slot, usec_t no
     /* A second reading keeps the mask, since a rack may not honour a narrower one. */
     bool by_channel = module->type->read_style == MPSU_READ_BY_CHANNEL;
     unsigned lowest = (unsigned)__builtin_ctz(draft->words_left);
-    draft->words_asked = by_channel ? UINT32_C(1) << lowest : draft->words;
-    uint32_t parameter = mpsu_has_mask(module->type) ? draft->words_asked : 0;
+    draft->words_asked =
+        by_channel ? UINT32_C(1) << lowest : rack_words_to_ask(inputs->image, module, draft->words);
     return mpsu_request_read(module->type, module->id.number,
-                             (uint8_t)(by_channel ? lowest : parameter));
+                             (uint8_t)(by_channel ? lowest : draft->words_asked));
 }
 
 static struct verify_verdict judge_word(const struct inputs *inputs, unsigned word, usec_t now)

@@ -13,7 +13,7 @@ struct subject notices_subject(const struct notices *notices, const struct rack_
         snprintf(subject.text, sizeof subject.text, "%s", notices->rack);
     } else {
         snprintf(subject.text, sizeof subject.text, "%s.%s", notices->rack,
-                 mpsu_module_name(module->id).text);
+                 mpsu_module_name(notices->types, module->id).text);
     }
     return subject;
 }
@@ -35,7 +35,7 @@ static struct subject channel_subject(const struct notices *notices, struct mpsu
 {
     struct subject subject;
     snprintf(subject.text, sizeof subject.text, "%s.%s", notices->rack,
-             mpsu_channel_name(channel).text);
+             mpsu_channel_name(notices->types, channel).text);
     return subject;
 }
 
@@ -44,10 +44,10 @@ static void note_channel(const struct notices *notices, const struct rack_module
 {
     const struct mpsu_side *side = &module->type->outputs;
     const struct subject subject =
-        channel_subject(notices, (struct mpsu_channel){module->id, true, (uint8_t)number});
+        channel_subject(notices, mpsu_channel_of(module->type, module->id.number, true, number));
     journal_note(&notices->journal, JOURNAL_OUTPUT, subject.text, who, "%s to %g%s",
                  side->kind == MPSU_COUNTERS ? "preset" : "set",
-                 mpsu_side_value(side, module->outputs, number),
+                 mpsu_value_of(side->kind, module->outputs, number),
                  side->kind == MPSU_ANALOG ? " V" : "");
 }
 
@@ -57,7 +57,7 @@ void notices_outputs(const struct notices *notices, const struct rack_module *mo
     const struct mpsu_side *side = &module->type->outputs;
     for (unsigned channel = 0; channel < side->channels; channel++) {
         unsigned own = side->kind == MPSU_BITS ? 1U << channel % MPSU_BITS_PER_WORD : UINT16_MAX;
-        if (mpsu_side_word_of(side, channel) == word && (bits & own) != 0) {
+        if (mpsu_word_of(side->kind, channel) == word && (bits & own) != 0) {
             note_channel(notices, module, channel, who);
         }
     }

@@ -9,6 +9,7 @@
 
 struct notices {
     const char *rack;
+    const struct mpsu_types *types;
     struct log *log;
     struct journal journal;
 };

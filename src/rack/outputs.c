@@ -63,8 +63,17 @@ static void note_change(struct outputs *outputs, size_t slot)
     }
 }
 
+static struct word_memory within_channels(struct word_memory memory, const struct mpsu_side *side,
+                                          unsigned word)
+{
+    memory.value &= mpsu_side_bits_of(side, word);
+    memory.doubtful &= mpsu_side_bits_of(side, word);
+    return memory;
+}
+
 void outputs_add(struct outputs *outputs, size_t slot, const struct mpsu_type *type,
-                 const struct config_module *configured, const struct word_memory *stored)
+                 const struct config_module *configured, const struct word_memory *stored,
+                 unsigned stored_count)
 {
     struct bank *bank = &outputs->banks[slot];
     free(bank->entries);
@@ -73,7 +82,11 @@ void outputs_add(struct outputs *outputs, size_t slot, const struct mpsu_type *t
     for (unsigned i = 0; i < bank->count; i++) {
         const struct word_traits traits = {
             type->outputs.kind, (configured->safe_words >> i & 1U) != 0, configured->safe[i]};
-        bank->entries[i].word = word_new(traits, stored != NULL ? &stored[i] : NULL);
+        bank->entries[i].word = word_new(traits, NULL);
+        if (i < stored_count) {
+            const struct word_memory memory = within_channels(stored[i], &type->outputs, i);
+            bank->entries[i].word = word_new(traits, &memory);
+        }
     }
     note_change(outputs, slot);
 }
@@ -130,6 +143,7 @@ void outputs_doubt(struct outputs *outputs, size_t slot, unsigned doubts)
     for (unsigned i = 0; i < bank->count; i++) {
         word_doubt(&bank->entries[i].word, doubts, outputs->policy);
     }
+    outputs->changed |= (doubts & ~(unsigned)DOUBT_UNWITNESSED) != 0 ? rack_slot_bit(slot) : 0;
     note_change(outputs, slot);
 }
 
@@ -152,6 +166,7 @@ static void trip(struct entry *entry, bool continues)
 void outputs_trip(struct outputs *outputs)
 {
     tell_all(outputs, trip, outputs->owed_safe != 0);
+    outputs->changed = UINT64_MAX;
 }
 
 static void stop(struct entry *entry, bool goes_safe)
@@ -166,6 +181,7 @@ void outputs_stop(struct outputs *outputs, bool goes_safe)
 {
     outputs->is_stopping = true;
     tell_all(outputs, stop, goes_safe);
+    outputs->changed |= goes_safe ? UINT64_MAX : 0;
 }
 
 static void restart(struct entry *entry, bool unused)
@@ -177,6 +193,7 @@ static void restart(struct entry *entry, bool unused)
 void outputs_restart(struct outputs *outputs)
 {
     tell_all(outputs, restart, false);
+    outputs->changed = UINT64_MAX;
 }
 
 uint64_t outputs_in_debt(const struct outputs *outputs)

@@ -22,10 +22,11 @@ struct outputs;
 struct outputs *outputs_new(struct word_policy policy);
 void outputs_free(struct outputs *outputs);
 
-/* Takes the place of whatever had the slot. The type is NULL if unknown, and `stored` is NULL or
- * has MPSU_MAX_WORDS items. */
+/* Takes the place of whatever had the slot. The type is NULL if unknown. It may have more
+ * channels or fewer than were stored. */
 void outputs_add(struct outputs *outputs, size_t slot, const struct mpsu_type *type,
-                 const struct config_module *configured, const struct word_memory *stored);
+                 const struct config_module *configured, const struct word_memory *stored,
+                 unsigned stored_count);
 /* For looking only. The word must exist. */
 const struct word *outputs_word(const struct outputs *outputs, struct output_place place);
 
@@ -48,7 +49,7 @@ void outputs_restart(struct outputs *outputs);
 uint64_t outputs_in_debt(const struct outputs *outputs);
 uint64_t outputs_owed_safe(const struct outputs *outputs);
 uint64_t outputs_skipped(const struct outputs *outputs);
-/* Those whose memory may have changed since the last call. */
+/* Those whose memory may have changed since the last call, or would have if they had any. */
 uint64_t outputs_take_changed(struct outputs *outputs);
 
 /* The most urgent among the slots; and of equals, the one that has failed least. */

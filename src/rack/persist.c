@@ -44,25 +44,53 @@ struct run_record persist_open(struct rack *rack, struct store *store, struct la
     return run;
 }
 
-void persist_load(struct rack *rack, size_t slot)
+/* Returns the doubts. Words that do not fit are loaded only for the safe values owed to them. */
+static unsigned load_outputs(struct rack *rack, size_t slot)
 {
     const struct rack_module *module = &rack->image.modules[slot];
-    const uint8_t *outputs = store_load(rack->persist.files[FORMAT_OUTPUTS], module->id);
-    const uint8_t *totals = store_load(rack->persist.files[FORMAT_TOTALS], module->id);
+    const struct config_module configured = config_module_for(&rack->config, module->id);
+    const uint8_t *stored = store_load(rack->persist.files[FORMAT_OUTPUTS], module->id);
+    if (stored == NULL || module->type == NULL || !mpsu_holds_outputs(module->type)) {
+        outputs_add(rack->outputs, slot, module->type, &configured, NULL, 0);
+        return 0;
+    }
+    const struct stamp stamp = format_get_stamp(FORMAT_OUTPUTS, stored, module->id.index);
     struct word_memory words[MPSU_MAX_WORDS];
-    struct counters_memory counters = {0};
-    struct config_module configured = {0};
-    if (outputs != NULL) {
-        format_get_outputs(outputs, words);
+    format_get_outputs(stored, words);
+    outputs_add(rack->outputs, slot, module->type, &configured, words, stamp_words(stamp));
+    if (stamp_fits(stamp, &rack->types, module->type, STAMP_OUTPUTS)) {
+        return 0;
     }
-    if (totals != NULL) {
-        format_get_totals(totals, &counters);
+    notices_report(&rack->notices, module, LEVEL_WARNING, JOURNAL_OUTPUT,
+                   "its type has changed since its outputs were stored, so they are dropped and "
+                   "taken to be off; check them, and write them anew");
+    return DOUBT_OUT_OF_DATE;
+}
+
+/* Totals wait in the file while their module is not known to have counters. */
+static void load_totals(struct rack *rack, size_t slot)
+{
+    const struct rack_module *module = &rack->image.modules[slot];
+    const uint8_t *stored = store_load(rack->persist.files[FORMAT_TOTALS], module->id);
+    struct counters_memory memory = {0};
+    if (stored != NULL && module->type != NULL && module->type->inputs.kind == MPSU_COUNTERS) {
+        const struct stamp stamp = format_get_stamp(FORMAT_TOTALS, stored, module->id.index);
+        if (stamp_fits(stamp, &rack->types, module->type, STAMP_INPUTS)) {
+            format_get_totals(stored, &memory);
+            memory.followed &= mpsu_side_word_mask(&module->type->inputs);
+        } else {
+            notices_report(&rack->notices, module, LEVEL_WARNING, JOURNAL_MODULE,
+                           "its type has changed since its totals were stored, so they start "
+                           "anew; mpsuctl total sets them");
+        }
     }
-    if (module->type != NULL) {
-        configured = config_module_for(&rack->config, module->id);
-    }
-    outputs_add(rack->outputs, slot, module->type, &configured, outputs != NULL ? words : NULL);
-    counters_add(rack->counters, slot, &counters);
+    counters_add(rack->counters, slot, &memory);
+}
+
+unsigned persist_load(struct rack *rack, size_t slot)
+{
+    load_totals(rack, slot);
+    return load_outputs(rack, slot);
 }
 
 static void save(struct rack *rack, enum format_kind kind, struct mpsu_id key,
@@ -75,16 +103,31 @@ static void save(struct rack *rack, enum format_kind kind, struct mpsu_id key,
     publish_state(rack);
 }
 
+/* A record that an earlier definition has left cannot follow what happens to its module, so the
+ * first such event voids it. */
+static void save_outputs_of(struct rack *rack, size_t slot)
+{
+    const struct rack_module *module = &rack->image.modules[slot];
+    struct word_memory words[MPSU_MAX_WORDS] = {0};
+    struct stamp stamp = stamp_of(NULL, STAMP_OUTPUTS);
+    if (module->type != NULL && mpsu_holds_outputs(module->type)) {
+        outputs_remember(rack->outputs, slot, words);
+        stamp = stamp_of(module->type, STAMP_OUTPUTS);
+    } else if (store_load(rack->persist.files[FORMAT_OUTPUTS], module->id) == NULL) {
+        return;
+    }
+    struct payload payload;
+    format_put_outputs(words, &payload);
+    format_put_stamp(FORMAT_OUTPUTS, stamp, &payload);
+    save(rack, FORMAT_OUTPUTS, module->id, &payload, true);
+}
+
 static void save_outputs(struct rack *rack)
 {
-    for (uint64_t slots = outputs_take_changed(rack->outputs); slots != 0; slots &= slots - 1) {
-        size_t slot = (size_t)__builtin_ctzll(slots);
-        if (mpsu_holds_outputs(rack->image.modules[slot].type)) {
-            struct word_memory words[MPSU_MAX_WORDS];
-            struct payload payload;
-            outputs_remember(rack->outputs, slot, words);
-            format_put_outputs(words, &payload);
-            save(rack, FORMAT_OUTPUTS, rack->image.modules[slot].id, &payload, true);
+    uint64_t changed = outputs_take_changed(rack->outputs);
+    for (size_t slot = 0; changed != 0 && slot < rack->image.module_count; slot++) {
+        if ((changed & rack_slot_bit(slot)) != 0) {
+            save_outputs_of(rack, slot);
         }
     }
 }
@@ -95,8 +138,10 @@ static void save_totals(struct rack *rack, usec_t due_by)
         struct counters_memory memory;
         if (counters_take_memory(rack->counters, slot, due_by, &memory)) {
             struct payload payload;
+            const struct rack_module *module = &rack->image.modules[slot];
             format_put_totals(&memory, &payload);
-            save(rack, FORMAT_TOTALS, rack->image.modules[slot].id, &payload, true);
+            format_put_stamp(FORMAT_TOTALS, stamp_of(module->type, STAMP_INPUTS), &payload);
+            save(rack, FORMAT_TOTALS, module->id, &payload, true);
         }
     }
 }

@@ -34,17 +34,16 @@ bool rack_plan_add(struct rack_plan *plan, struct rack_action action)
 
 bool rack_action_for_channel(struct mpsu_channel channel, double value, struct rack_action *action)
 {
-    const struct mpsu_side *side = mpsu_channel_side(channel);
     *action = (struct rack_action){.verb = RACK_WRITE,
                                    .module = channel.module,
-                                   .word = (uint8_t)mpsu_side_word_of(side, channel.number)};
-    if (!channel.is_output) {
+                                   .word = (uint8_t)mpsu_word_of(channel.kind, channel.number)};
+    if (!channel.is_output || channel.kind == MPSU_NONE) {
         return false;
     }
-    if (side->kind == MPSU_ANALOG) {
+    if (channel.kind == MPSU_ANALOG) {
         return mpsu_analog_encode(value, &action->value);
     }
-    if (side->kind == MPSU_BITS) {
+    if (channel.kind == MPSU_BITS) {
         uint16_t bit = (uint16_t)(1U << channel.number % MPSU_BITS_PER_WORD);
         action->keep = (uint16_t)~bit;
         action->value = value == 1 ? bit : 0;

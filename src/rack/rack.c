@@ -73,17 +73,21 @@ struct rack *rack_new(const struct config_gateway *gateway, const struct config_
     rack->config = *config;
     rack->config.name = memory_copy_text(config->name);
     rack->config.port.path = memory_copy_text(config->port.path);
+    rack->types = *config->types;
+    rack->config.types = &rack->types;
     rack->config.tags = NULL;
     rack->config.tag_count = 0;
     copy_modules(&rack->config, config);
     rack->write_deadline = gateway->write_deadline_ms * MILLISECOND;
     rack->queue.limit = gateway->write_queue;
-    rack->notices = (struct notices){rack->config.name, services->log, services->journal};
+    rack->notices =
+        (struct notices){rack->config.name, &rack->types, services->log, services->journal};
     rack->lineups = services->lineups;
     pthread_mutex_init(&rack->lock, NULL);
     thread_condition_init(&rack->woken);
 
     rack->last_slot = RACK_NO_SLOT;
+    rack->image.types = &rack->types;
     rack->image.warning = config_policy_warning(config);
     rack->image.started_at = clock_now();
     rack->image.last_result = MPSU_IN_PROGRESS;
@@ -149,6 +153,11 @@ void rack_free(struct rack *rack)
 const char *rack_name(const struct rack *rack)
 {
     return rack->config.name;
+}
+
+const struct mpsu_types *rack_types(const struct rack *rack)
+{
+    return &rack->types;
 }
 
 bool rack_is_alive(struct rack *rack, usec_t now)

@@ -1,5 +1,6 @@
 #include "roster.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "base/memory.h"
@@ -67,7 +68,7 @@ static size_t take_slot(struct rack_image *image, const struct mpsu_resources *t
 static void add_module(struct roster *roster, size_t slot, struct mpsu_id id)
 {
     struct rack_module *module = &roster->image->modules[slot];
-    *module = (struct rack_module){.id = id, .type = mpsu_type_of(id.index)};
+    *module = (struct rack_module){.id = id, .type = mpsu_type_of(roster->config->types, id.index)};
     if (module->type != NULL) {
         const struct config_module configured = config_module_for(roster->config, id);
         module->scan = configured.scan;
@@ -79,16 +80,31 @@ static void add_module(struct roster *roster, size_t slot, struct mpsu_id id)
     }
 }
 
+static void announce_unknown(const struct roster *roster, const struct rack_module *module)
+{
+    char base[8] = "none";
+    uint16_t free_base = mpsu_free_base(roster->config->types);
+    if (free_base != 0) {
+        snprintf(base, sizeof base, "%u", free_base);
+    }
+    notices_report(roster->notices, module, LEVEL_WARNING, JOURNAL_MODULE,
+                   "unknown module type %u: listed, but not mapped. To serve it, add a section "
+                   "[type NAME] with index = %u, base = %s, and its inputs or outputs, such as "
+                   "inputs = bits 16 D 4; then restart. See module-types.md",
+                   module->id.index, module->id.index, base);
+}
+
 static void announce(const struct roster *roster, const struct rack_module *module)
 {
     const struct notices *notices = roster->notices;
     if (module->type == NULL) {
-        notices_report(notices, module, LEVEL_WARNING, JOURNAL_MODULE,
-                       "unknown module type %u: listed, but not mapped", module->id.index);
+        announce_unknown(roster, module);
     } else if (module->base == 0) {
         notices_report(notices, module, LEVEL_WARNING, JOURNAL_MODULE,
-                       "found, but its number is too high or its addresses are pinned to another; "
-                       "set address in [module %s]",
+                       "found, but %s; set address in [module %s]",
+                       module->type->base == 0
+                           ? "its type has no base"
+                           : "its number is too high or its addresses are pinned to another",
                        notices_subject(notices, module).text);
     } else if (roster->image->discovered) {
         notices_report(notices, module, LEVEL_WARNING, JOURNAL_MODULE,

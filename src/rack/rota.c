@@ -73,7 +73,8 @@ static usec_t expected_read_time(const struct rota *rota, size_t slot)
     if (rota->read_time[slot] != 0) {
         return rota->read_time[slot];
     }
-    size_t words = (size_t)__builtin_popcount(rack_words_to_read(module));
+    uint32_t asked = rack_words_to_ask(rota->image, module, rack_words_to_read(module));
+    size_t words = (size_t)__builtin_popcount(asked);
     size_t exchanges = module->type->read_style == MPSU_READ_BY_CHANNEL ? words : 1;
     const struct mpsu_frame frame = mpsu_request_frame(&rota->image->framing);
     size_t each = module->type->inputs.request_size + mpsu_frame_overhead(&frame) +

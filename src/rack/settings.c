@@ -109,7 +109,7 @@ static struct config_scan merge(struct config_scan running, const struct config_
 /* Sections are kept for modules yet to appear. Addresses and safe states stay as at the start. */
 static void adopt_scan_settings(struct config_rack *own, const struct config_rack *wanted)
 {
-    const struct config_rack no_sections = {0};
+    const struct config_rack no_sections = {.types = own->types};
     own->verify = wanted->verify;
     for (size_t i = 0; i < own->module_count; i++) {
         own->modules[i].scan = config_module_for(wanted, own->modules[i].id).scan;

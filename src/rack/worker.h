@@ -74,6 +74,7 @@ struct stop {
 
 struct rack {
     struct config_rack config; /* owns its name, path and modules; has no tags */
+    struct mpsu_types types;
     usec_t write_deadline;
     struct notices notices;
     struct lineups *lineups;
@@ -119,7 +120,8 @@ void publish_watchdog(struct rack *rack);
 /* persist.c: outputs, totals and the run's record in the state directory. */
 /* Returns what the run before has left, and fills *last. */
 struct run_record persist_open(struct rack *rack, struct store *store, struct last_run *last);
-void persist_load(struct rack *rack, size_t slot);
+/* Returns the doubts that the outputs must be told of before the lock is released. */
+unsigned persist_load(struct rack *rack, size_t slot);
 /* All that has changed, but for totals that can wait. Unlocks. */
 void persist_changes(struct rack *rack);
 void persist_repair(struct rack *rack);     /* unlocks */

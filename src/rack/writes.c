@@ -30,7 +30,9 @@ static enum mpsu_result send_word(struct rack *rack, struct output_place place,
     const struct word before = *outputs_word(rack->outputs, place);
     bool is_preset = module->type->outputs.kind == MPSU_COUNTERS;
     uint16_t sent = outputs_begin(rack->outputs, place, write);
-    counters_may_jump(rack->counters, place.slot, UINT32_C(1) << place.word);
+    if (is_preset) {
+        counters_may_jump(rack->counters, place.slot, UINT32_C(1) << place.word);
+    }
     persist_changes(rack);
 
     const struct mpsu_request request =

@@ -38,9 +38,10 @@ static void put_word(enum mpsu_kind kind, uint16_t word, struct evbuffer *out)
     }
 }
 
-static void put_request(const struct asked *asked, struct evbuffer *out)
+static void put_request(const struct mpsu_types *types, const struct asked *asked,
+                        struct evbuffer *out)
 {
-    const struct mpsu_name name = mpsu_module_name(asked->module);
+    const struct mpsu_name name = mpsu_module_name(types, asked->module);
     bool is_supervisor = asked->module.index == MPSU_SUPERVISOR;
     if (is_supervisor && asked->operation == MPSU_OPERATION_TABLE) {
         evbuffer_add_printf(out, "resource table");
@@ -70,7 +71,8 @@ static void put_data(const struct asked *asked, const uint8_t *reply, size_t siz
                      struct evbuffer *out)
 {
     uint16_t size_field = bytes_le16(reply + 2);
-    if (asked->operation == MPSU_OPERATION_TABLE && size_field >= MPSU_EMPTY_TABLE_SIZE) {
+    if (asked->module.index == MPSU_SUPERVISOR && asked->operation == MPSU_OPERATION_TABLE &&
+        size_field >= MPSU_EMPTY_TABLE_SIZE) {
         int modules = (size_field - MPSU_EMPTY_TABLE_SIZE) / MPSU_RECORD_SIZE;
         evbuffer_add_printf(out, " %d module%s", modules, modules == 1 ? "" : "s");
     } else if (asked->operation == MPSU_OPERATION_TEST && size >= MPSU_HEADER_SIZE + 2) {
@@ -84,15 +86,16 @@ static void put_data(const struct asked *asked, const uint8_t *reply, size_t siz
     }
 }
 
-void report_decode_mpsu(const struct trace_frame *frame, size_t reply_prefix, struct evbuffer *out)
+void report_decode_mpsu(const struct mpsu_types *types, const struct trace_frame *frame,
+                        size_t reply_prefix, struct evbuffer *out)
 {
     const uint8_t *request = frame->request;
     const struct asked asked = {{request[0], request[1]},
-                                mpsu_type_of(request[0]),
+                                mpsu_type_of(types, request[0]),
                                 (char)request[2],
                                 request[3],
                                 bytes_le16(request + 4)};
-    put_request(&asked, out);
+    put_request(types, &asked, out);
     if (!frame->is_reply) {
         return;
     }

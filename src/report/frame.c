@@ -7,13 +7,14 @@
 #include "report/json.h"
 #include "report/moment.h"
 
-json_t *report_frame(const struct trace_frame *frame, size_t reply_prefix)
+json_t *report_frame(const struct mpsu_types *types, const struct trace_frame *frame,
+                     size_t reply_prefix)
 {
     static const char *const protocols[] = {
         [TRACE_MPSU] = "mpsu", [TRACE_MODBUS_MBAP] = "mbap", [TRACE_MODBUS_RTU] = "rtu"};
     struct evbuffer *meaning = evbuffer_new();
     if (frame->protocol == TRACE_MPSU) {
-        report_decode_mpsu(frame, reply_prefix, meaning);
+        report_decode_mpsu(types, frame, reply_prefix, meaning);
     } else {
         report_decode_modbus(frame, meaning);
     }

@@ -88,8 +88,8 @@ json_t *report_module(const struct rack_image *image, const struct rack_module *
 {
     const struct mpsu_type *type = module->type;
     json_t *view = json_object();
-    report_put(view, "name", json_string(mpsu_module_name(module->id).text));
-    report_put(view, "description", json_string(type != NULL ? type->description : "unknown type"));
+    report_put(view, "name", json_string(mpsu_module_name(image->types, module->id).text));
+    report_put(view, "description", report_text(type != NULL ? type->description : "unknown type"));
     report_put(view, "known", json_boolean(type != NULL));
     report_put(view, "present", json_boolean(module->present));
     report_put(view, "base", module->base != 0 ? json_integer(module->base) : json_null());

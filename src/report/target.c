@@ -67,14 +67,17 @@ static struct map_unit *take_rack(const struct map *map, const char **text)
     return found;
 }
 
-static bool parse_in_rack(const char *text, struct report_target *target, struct error *error)
+static bool parse_in_rack(const struct map *map, const char *text, struct report_target *target,
+                          struct error *error)
 {
+    /* All racks have the same. */
+    const struct mpsu_types *types = rack_types(map->units[0].rack);
     if (strchr(text, '.') != NULL) {
         target->kind = REPORT_CHANNEL;
-        return mpsu_parse_channel(text, &target->channel, error);
+        return mpsu_parse_channel(types, text, &target->channel, error);
     }
     target->kind = REPORT_MODULE;
-    return mpsu_parse_module(text, &target->channel.module, error);
+    return mpsu_parse_module(types, text, &target->channel.module, error);
 }
 
 bool report_find_target(const struct map *map, const char *name, struct report_target *target,
@@ -86,9 +89,9 @@ bool report_find_target(const struct map *map, const char *name, struct report_t
     const char *rest = name;
     *target = (struct report_target){.kind = REPORT_RACK, .unit = take_rack(map, &rest)};
     if (target->unit != NULL) {
-        return *rest == '\0' || parse_in_rack(rest, target, error);
+        return *rest == '\0' || parse_in_rack(map, rest, target, error);
     }
-    if (!parse_in_rack(name, target, error)) {
+    if (!parse_in_rack(map, name, target, error)) {
         bool may_be_module = strpbrk(name, "0123456789") != NULL;
         return error_set(error, "no tag or rack is named \"%s\"%s%s", name,
                          may_be_module ? ", and " : "", may_be_module ? error->text : "");

@@ -26,7 +26,8 @@ struct tag_page {
 static json_t *full_name(const struct map_unit *unit, struct mpsu_channel channel)
 {
     char name[CONFIG_MAX_NAME + sizeof(struct mpsu_name) + 1];
-    snprintf(name, sizeof name, "%s.%s", rack_name(unit->rack), mpsu_channel_name(channel).text);
+    snprintf(name, sizeof name, "%s.%s", rack_name(unit->rack),
+             mpsu_channel_name(rack_types(unit->rack), channel).text);
     return report_text(name);
 }
 
@@ -49,14 +50,14 @@ static json_t *channel_view(const struct scene *scene, struct mpsu_channel chann
                                         [MPSU_COUNTERS] = "counter"};
     const struct rack_image *image = &scene->image;
     const struct rack_module *module = rack_find_module(image, channel.module);
-    enum mpsu_kind kind = mpsu_channel_side(channel)->kind;
+    enum mpsu_kind kind = channel.kind;
 
     json_t *view = json_object();
     report_put(view, "name", full_name(scene->unit, channel));
     put_reading(view, channel, rack_channel_value(image, channel, scene->now));
     report_put(view, "unit", json_string(kind == MPSU_ANALOG ? "V" : ""));
     report_put(view, "kind", json_string(kinds[kind]));
-    report_put(view, "module", json_string(mpsu_module_name(channel.module).text));
+    report_put(view, "module", json_string(mpsu_module_name(image->types, channel.module).text));
     report_put(view, "channel", json_integer(channel.number));
     report_put(view, "unit_id", json_integer(scene->unit->id));
     if (kind == MPSU_COUNTERS && !channel.is_output && module != NULL) {
@@ -96,14 +97,15 @@ static void append_module(const struct scene *scene, const struct rack_module *m
 {
     const struct mpsu_type *type = module->type;
     for (uint8_t number = 0; number < type->inputs.channels; number++) {
-        if (!mpsu_has_mask(type) || (module->scan.mask >> number & 1) != 0) {
-            const struct mpsu_channel input = {module->id, false, number};
+        if (!type->has_mask || (module->scan.mask >> number & 1) != 0) {
+            const struct mpsu_channel input =
+                mpsu_channel_of(type, module->id.number, false, number);
             json_array_append_new(values, channel_view(scene, input));
         }
     }
     for (uint8_t number = 0; mpsu_holds_outputs(type) && number < type->outputs.channels;
          number++) {
-        const struct mpsu_channel output = {module->id, true, number};
+        const struct mpsu_channel output = mpsu_channel_of(type, module->id.number, true, number);
         json_array_append_new(values, channel_view(scene, output));
     }
 }
@@ -146,10 +148,10 @@ const struct rack_module *report_find_module(const struct map_unit *unit,
     const struct rack_module *module = rack_find_module(image, id);
     if (module == NULL) {
         error_set(error, "rack %s has no %s; it has", rack_name(unit->rack),
-                  mpsu_module_name(id).text);
+                  mpsu_module_name(image->types, id).text);
         for (size_t i = 0; i < image->listed_count; i++) {
             error_set(error, "%s%s %s", error->text, i > 0 ? "," : "",
-                      mpsu_module_name(image->modules[image->listed[i]].id).text);
+                      mpsu_module_name(image->types, image->modules[image->listed[i]].id).text);
         }
         error_set(error, "%s%s", error->text, image->listed_count == 0 ? " no modules" : "");
     }

@@ -8,7 +8,7 @@
 /* Half the step to which the rack's outputs are rounded. */
 static double half_step(struct mpsu_channel channel)
 {
-    return mpsu_channel_side(channel)->kind == MPSU_ANALOG ? 0.0025 : 0.5;
+    return channel.kind == MPSU_ANALOG ? 0.0025 : 0.5;
 }
 
 /* An output set to its limit may be rounded to just beyond it. It reads as the limit, so that it
@@ -32,8 +32,7 @@ struct rack_value tag_measure(const struct config_tag *tag, const struct rack_im
         source.value = output_value(tag, source.value);
         return source;
     }
-    if (tag->mode != TAG_VALUE && !isnan(source.value) &&
-        mpsu_channel_side(tag->source)->kind == MPSU_COUNTERS) {
+    if (tag->mode != TAG_VALUE && !isnan(source.value) && tag->source.kind == MPSU_COUNTERS) {
         const struct rack_module *module = rack_find_module(image, tag->source.module);
         source.value = (double)module->totals[tag->source.number];
     }

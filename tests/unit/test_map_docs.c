@@ -32,8 +32,8 @@ static void each_type_has_its_row(void **state)
     assert_in_range(fread(page, 1, sizeof page - 1, file), 1, sizeof page - 2);
     fclose(file);
     const char *at = page;
-    for (size_t rows = 0; mpsu_type_at(rows) != NULL; rows++) {
-        const struct mpsu_type *type = mpsu_type_at(rows);
+    for (size_t rows = 0; mpsu_type_at(mpsu_builtin_types(), rows) != NULL; rows++) {
+        const struct mpsu_type *type = mpsu_type_at(mpsu_builtin_types(), rows);
         const struct layout layout = layout_of(type);
         struct error row;
         error_set(&row, "| %s | %s | %u | %u |", type->name, type->description, type->index,
@@ -57,10 +57,10 @@ static void no_two_modules_share_a_base(void **state)
 {
     (void)state;
     bool taken[MPSU_LAST_BASE / MPSU_BLOCK_SIZE + 1] = {false};
-    for (size_t row = 0; mpsu_type_at(row) != NULL; row++) {
-        uint8_t numbers = mpsu_type_at(row)->base < 12000 ? 30 : 20;
+    for (size_t row = 0; mpsu_type_at(mpsu_builtin_types(), row) != NULL; row++) {
+        uint8_t numbers = mpsu_type_at(mpsu_builtin_types(), row)->base < 12000 ? 30 : 20;
         for (uint8_t number = 0; number < numbers; number++) {
-            uint16_t base = mpsu_default_base(mpsu_type_at(row), number);
+            uint16_t base = mpsu_default_base(mpsu_type_at(mpsu_builtin_types(), row), number);
             assert_in_range(base, MPSU_FIRST_BASE, MPSU_LAST_BASE);
             assert_false(taken[base / MPSU_BLOCK_SIZE]);
             taken[base / MPSU_BLOCK_SIZE] = true;

@@ -29,37 +29,43 @@ static void supervisor_requests(void **state)
 static void read_requests(void **state)
 {
     (void)state;
-    assert_request(mpsu_request_read(mpsu_type_of(8), 1, 0), 2, OCTETS(0x08, 0x01, 0x44, 0x00));
-    assert_request(mpsu_request_read(mpsu_type_of(9), 1, 7), 2, OCTETS(0x09, 0x01, 0x55, 0x07));
-    assert_request(mpsu_request_read(mpsu_type_of(3), 1, 0), 4, OCTETS(0x03, 0x01, 0x44, 0x00));
-    assert_request(mpsu_request_read(mpsu_type_of(6), 0, 5), 4,
+    assert_request(mpsu_request_read(mpsu_type_of(mpsu_builtin_types(), 8), 1, 0), 2,
+                   OCTETS(0x08, 0x01, 0x44, 0x00));
+    assert_request(mpsu_request_read(mpsu_type_of(mpsu_builtin_types(), 9), 1, 7), 2,
+                   OCTETS(0x09, 0x01, 0x55, 0x07));
+    assert_request(mpsu_request_read(mpsu_type_of(mpsu_builtin_types(), 3), 1, 0), 4,
+                   OCTETS(0x03, 0x01, 0x44, 0x00));
+    assert_request(mpsu_request_read(mpsu_type_of(mpsu_builtin_types(), 6), 0, 5), 4,
                    OCTETS(0x06, 0x00, 0x55, 0x05, 0, 0));
-    assert_request(mpsu_request_read(mpsu_type_of(15), 1, 0), 64, OCTETS(0x0F, 0x01, 0x44, 0x00));
-    assert_request(mpsu_request_read(mpsu_type_of(28), 1, 0), 2, OCTETS(0x1C, 0x01, 0x44, 0x00));
+    assert_request(mpsu_request_read(mpsu_type_of(mpsu_builtin_types(), 15), 1, 0), 64,
+                   OCTETS(0x0F, 0x01, 0x44, 0x00));
+    assert_request(mpsu_request_read(mpsu_type_of(mpsu_builtin_types(), 28), 1, 0), 2,
+                   OCTETS(0x1C, 0x01, 0x44, 0x00));
 }
 
 static void write_requests(void **state)
 {
     (void)state;
-    assert_request(mpsu_request_write(mpsu_type_of(1), 1, 0, 0x1234), -1,
+    assert_request(mpsu_request_write(mpsu_type_of(mpsu_builtin_types(), 1), 1, 0, 0x1234), -1,
                    OCTETS(0x01, 0x01, 0x43, 0x00, 0x34, 0x12));
-    assert_request(mpsu_request_write(mpsu_type_of(2), 1, 0, 0x1234), -1,
+    assert_request(mpsu_request_write(mpsu_type_of(mpsu_builtin_types(), 2), 1, 0, 0x1234), -1,
                    OCTETS(0x02, 0x01, 0x43, 0x00, 0x34, 0x12));
-    assert_request(mpsu_request_write(mpsu_type_of(4), 1, 0, 0x81), -1,
+    assert_request(mpsu_request_write(mpsu_type_of(mpsu_builtin_types(), 4), 1, 0, 0x81), -1,
                    OCTETS(0x04, 0x01, 0x43, 0x00, 0x81, 0x00));
-    assert_request(mpsu_request_write(mpsu_type_of(5), 1, 1, 2), -1,
+    assert_request(mpsu_request_write(mpsu_type_of(mpsu_builtin_types(), 5), 1, 1, 2), -1,
                    OCTETS(0x05, 0x01, 0x43, 0x01, 0x02, 0x00));
-    assert_request(mpsu_request_write(mpsu_type_of(11), 0, 3, 0xC417), -1,
+    assert_request(mpsu_request_write(mpsu_type_of(mpsu_builtin_types(), 11), 0, 3, 0xC417), -1,
                    OCTETS(0x0B, 0x00, 0x56, 0x03, 0x17, 0xC4, 0x00, 0x00));
-    assert_request(mpsu_request_write(mpsu_type_of(15), 0, 31, 1000), -1,
+    assert_request(mpsu_request_write(mpsu_type_of(mpsu_builtin_types(), 15), 0, 31, 1000), -1,
                    OCTETS(0x0F, 0x00, 0x43, 0x1F, 0xE8, 0x03));
-    assert_request(mpsu_request_write(mpsu_type_of(28), 0, 1, 258), -1,
+    assert_request(mpsu_request_write(mpsu_type_of(mpsu_builtin_types(), 28), 0, 1, 258), -1,
                    OCTETS(0x1C, 0x00, 0x43, 0x01, 0x02, 0x01));
 }
 
 static enum mpsu_result judge(const uint8_t *bytes, size_t size)
 {
-    const struct mpsu_request request = mpsu_request_read(mpsu_type_of(6), 0, 5);
+    const struct mpsu_request request =
+        mpsu_request_read(mpsu_type_of(mpsu_builtin_types(), 6), 0, 5);
     return mpsu_reply_parse(&usual, &request, bytes, size).result;
 }
 
@@ -67,7 +73,8 @@ static void a_reply_is_done_only_when_whole(void **state)
 {
     (void)state;
     const uint8_t bytes[] = {0x01, 0x00, 0x04, 0x00, 0xE8, 0x43, 0x17, 0xC4, 0x16};
-    const struct mpsu_request request = mpsu_request_read(mpsu_type_of(6), 0, 5);
+    const struct mpsu_request request =
+        mpsu_request_read(mpsu_type_of(mpsu_builtin_types(), 6), 0, 5);
     for (size_t size = 0; size < sizeof bytes; size++) {
         struct mpsu_reply reply = mpsu_reply_parse(&usual, &request, bytes, size);
         assert_int_equal(reply.result, MPSU_IN_PROGRESS);
@@ -114,8 +121,10 @@ static void the_table_reveals_each_framing(void **state)
         assert_string_equal(mpsu_framing_describe(&framing).text, cases[i].framing);
         assert_int_equal(skipped, 2);
         assert_int_equal(table.count, 2);
-        assert_string_equal(mpsu_module_name(table.modules[0].id).text, "M204_00");
-        assert_string_equal(mpsu_module_name(table.modules[1].id).text, "M203_01");
+        assert_string_equal(mpsu_module_name(mpsu_builtin_types(), table.modules[0].id).text,
+                            "M204_00");
+        assert_string_equal(mpsu_module_name(mpsu_builtin_types(), table.modules[1].id).text,
+                            "M203_01");
         assert_int_equal(table.modules[1].test_code, 7);
 
         framing = usual;
@@ -207,8 +216,8 @@ static void channel_names(void **state)
     struct mpsu_channel channel;
     struct error error;
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        assert_true(mpsu_parse_channel(cases[i][0], &channel, &error));
-        assert_string_equal(mpsu_channel_name(channel).text, cases[i][1]);
+        assert_true(mpsu_parse_channel(mpsu_builtin_types(), cases[i][0], &channel, &error));
+        assert_string_equal(mpsu_channel_name(mpsu_builtin_types(), channel).text, cases[i][1]);
     }
     static const char *const faults[][2] = {
         {"M204_00.8", "channels 0 to 7"}, {"M204_00.out0", "no outputs"},
@@ -216,7 +225,7 @@ static void channel_names(void **state)
         {"M204.0", "as in M204_00"},      {"M204_00", "and a channel"},
     };
     for (size_t i = 0; i < COUNT_OF(faults); i++) {
-        assert_false(mpsu_parse_channel(faults[i][0], &channel, &error));
+        assert_false(mpsu_parse_channel(mpsu_builtin_types(), faults[i][0], &channel, &error));
         assert_non_null(strstr(error.text, faults[i][1]));
     }
 }

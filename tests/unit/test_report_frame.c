@@ -15,7 +15,7 @@
 
 static void expect(const char *text, const struct trace_frame *frame, size_t reply_prefix)
 {
-    json_t *view = report_frame(frame, reply_prefix);
+    json_t *view = report_frame(mpsu_builtin_types(), frame, reply_prefix);
     assert_string_equal(report_text_of(view, "text"), text);
     json_decref(view);
 }

@@ -94,8 +94,8 @@ static void bits_of_one_request_join_unless_that_would_reorder_them(void **state
     const uint8_t coils[] = {0, 1, 0, 2};
     for (size_t i = 0; i < 4; i++) {
         struct rack_action action;
-        assert_true(rack_action_for_channel((struct mpsu_channel){{5, 0}, true, coils[i]},
-                                            values[i], &action));
+        assert_true(rack_action_for_channel(
+            (struct mpsu_channel){{5, 0}, true, coils[i], MPSU_BITS}, values[i], &action));
         assert_true(rack_plan_add(&plan, action));
     }
     assert_int_equal(plan.count, 2);

@@ -19,7 +19,7 @@ int plant_set_up(void **state)
     for (size_t slot = 0; slot < SLOT_COUNT; slot++) {
         plant->image.modules[slot] = (struct rack_module){
             .id = {indexes[slot], 0},
-            .type = mpsu_type_of(indexes[slot]),
+            .type = mpsu_type_of(mpsu_builtin_types(), indexes[slot]),
             .present = true,
             .scan = {.scan = true, .stale_ms = 36000000, .mask = MPSU_FULL_MASK},
         };
