@@ -108,10 +108,10 @@ const char *ctl_parity_name(enum port_parity parity)
 
 static json_t *module_view(const struct mpsu_resource *module)
 {
-    const struct mpsu_type *type = mpsu_type_of(module->id.index);
+    const struct mpsu_type *type = mpsu_type_of(mpsu_builtin_types(), module->id.index);
     uint16_t base = type != NULL ? mpsu_default_base(type, module->id.number) : 0;
     json_t *view = json_object();
-    report_put(view, "name", json_string(mpsu_module_name(module->id).text));
+    report_put(view, "name", json_string(mpsu_module_name(mpsu_builtin_types(), module->id).text));
     report_put(view, "description", json_string(type != NULL ? type->description : "unknown type"));
     report_put(view, "base", base != 0 ? json_integer(base) : json_null());
     report_put_code(view, "test", module->test_code, mpsu_test_text(module->test_code));

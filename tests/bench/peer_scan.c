@@ -34,8 +34,10 @@ int main(int argc, char **argv)
 {
     int fd = argc == 2 ? open(argv[1], O_RDWR | O_NOCTTY) : -1;
     fputs("ready\n", stderr);
-    for (size_t row = 0; fd >= 0; row = mpsu_type_at(row + 1) != NULL ? row + 1 : 0) {
-        if (mpsu_type_at(row)->inputs.kind != MPSU_NONE && !scan(fd, mpsu_type_at(row))) {
+    for (size_t row = 0; fd >= 0;
+         row = mpsu_type_at(mpsu_builtin_types(), row + 1) != NULL ? row + 1 : 0) {
+        if (mpsu_type_at(mpsu_builtin_types(), row)->inputs.kind != MPSU_NONE &&
+            !scan(fd, mpsu_type_at(mpsu_builtin_types(), row))) {
             break;
         }
     }

@@ -62,7 +62,9 @@ enum rack_outcome rack_submit(struct rack *rack, const struct rack_plan *plan,
     for (size_t i = 0; i < plan->count; i++) {
         const struct rack_action *action = &plan->actions[i];
         assert(action->verb != RACK_WRITE ||
-               action->word < mpsu_side_words(&mpsu_type_of(action->module.index)->outputs));
+               action->word <
+                   mpsu_side_words(
+                       &mpsu_type_of(mpsu_builtin_types(), action->module.index)->outputs));
     }
     rack->plans++;
     return ticket != NULL ? RACK_PENDING : rack->outcome;
@@ -95,8 +97,8 @@ enum rack_outcome rack_await_writes(struct rack *rack, const struct rack_origin 
 static void discover(struct rack_image *image, unsigned flags)
 {
     image->discovered = image->link_up = true;
-    for (uint8_t slot = 0; mpsu_type_at(slot / 2) != NULL; slot++) {
-        const struct mpsu_type *type = mpsu_type_at(slot / 2);
+    for (uint8_t slot = 0; mpsu_type_at(mpsu_builtin_types(), slot / 2) != NULL; slot++) {
+        const struct mpsu_type *type = mpsu_type_at(mpsu_builtin_types(), slot / 2);
         struct rack_module *module = &image->modules[image->module_count++];
         *module = (struct rack_module){
             .id = {type->index, slot % 2},

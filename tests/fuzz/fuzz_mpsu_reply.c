@@ -14,7 +14,7 @@ static void require(bool condition)
 
 static struct mpsu_request request_for(uint8_t row, uint8_t parameter)
 {
-    const struct mpsu_type *type = mpsu_type_at(row % 16);
+    const struct mpsu_type *type = mpsu_type_at(mpsu_builtin_types(), row % 16);
     if (type == NULL) {
         return mpsu_request_table();
     }

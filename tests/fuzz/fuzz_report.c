@@ -27,7 +27,7 @@ static void try_frame(const uint8_t *bytes, size_t size)
                                 .result = bytes[2], .size = (uint16_t)(size - FRAME_FIELDS)};
     memcpy(frame.request, bytes + 4, sizeof frame.request);
     memcpy(frame.bytes, bytes + FRAME_FIELDS, frame.size);
-    json_t *view = report_frame(&frame, bytes[3] % (MPSU_MAX_AFFIX + 1U));
+    json_t *view = report_frame(mpsu_builtin_types(), &frame, bytes[3] % (MPSU_MAX_AFFIX + 1U));
     require(*report_text_of(view, "text") != '\0');
     json_decref(view);
 }
