@@ -44,7 +44,19 @@ struct run_record persist_open(struct rack *rack, struct store *store, struct la
     return run;
 }
 
-/* Returns the doubts. Words that do not fit are loaded only for the safe values owed to them. */
+/* Of words that meant something else, all that holds is that the module is owed safe values. */
+static void keep_only_safe_debt(struct word_memory *words)
+{
+    enum word_debt debt = DEBT_NONE;
+    for (size_t i = 0; i < MPSU_MAX_WORDS; i++) {
+        debt = words[i].debt == DEBT_SAFE ? DEBT_SAFE : debt;
+    }
+    for (size_t i = 0; i < MPSU_MAX_WORDS; i++) {
+        words[i] = (struct word_memory){.debt = debt};
+    }
+}
+
+/* Returns the doubts. */
 static unsigned load_outputs(struct rack *rack, size_t slot)
 {
     const struct rack_module *module = &rack->image.modules[slot];
@@ -57,10 +69,12 @@ static unsigned load_outputs(struct rack *rack, size_t slot)
     const struct stamp stamp = format_get_stamp(FORMAT_OUTPUTS, stored, module->id.index);
     struct word_memory words[MPSU_MAX_WORDS];
     format_get_outputs(stored, words);
-    outputs_add(rack->outputs, slot, module->type, &configured, words, stamp_words(stamp));
     if (stamp_fits(stamp, &rack->types, module->type, STAMP_OUTPUTS)) {
+        outputs_add(rack->outputs, slot, module->type, &configured, words, stamp_words(stamp));
         return 0;
     }
+    keep_only_safe_debt(words);
+    outputs_add(rack->outputs, slot, module->type, &configured, words, MPSU_MAX_WORDS);
     notices_report(&rack->notices, module, LEVEL_WARNING, JOURNAL_OUTPUT,
                    "its type has changed since its outputs were stored, so they are dropped and "
                    "taken to be off; check them, and write them anew");
