@@ -132,6 +132,10 @@ const side = (channels) =>
   (channels[0].kind === "bit" ? h("div.lamps", channels.map(lamp))
     : h("div.readouts", { class: channels[0].kind }, channels.map(readout)));
 
+// A lamp has no room to say that it is an output.
+const caption = ([first], sides) =>
+  sides.length > 1 && first.kind === "bit" && h("span.what", first.output ? "outputs" : "inputs");
+
 function moduleCard(module, values) {
   const channels = values.filter((channel) => channel.module === module.name);
   const sides = [false, true]
@@ -149,8 +153,8 @@ function moduleCard(module, values) {
   return h("section.card.module", { class: tone, "data-module": module.name },
     h("div.title", h("h3", module.name), h("span.what", module.description),
       module.known && badge(tone, tone === "idle" ? "on demand" : module.quality_text)),
-    sides.map(side),
-    h("p.where.foot", h("span", sides.map(whereabouts).join(", ") || "not served"),
+    sides.map((found) => [caption(found, sides), side(found)]),
+    h("p.where.foot", h("span", [...new Set(sides.map(whereabouts))].join(", ") || "not served"),
       h("span", remarks.filter(Boolean).join(" · "))));
 }
 
