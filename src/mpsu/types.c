@@ -81,7 +81,7 @@ uint16_t mpsu_side_bits_of(const struct mpsu_side *side, unsigned word)
 {
     unsigned left = side->channels - word * MPSU_BITS_PER_WORD;
     bool is_partial = side->kind == MPSU_BITS && left < MPSU_BITS_PER_WORD;
-    return is_partial ? (uint16_t)((1U << left) - 1) : UINT16_MAX;
+    return (uint16_t)(is_partial ? (1U << left) - 1 : UINT16_MAX);
 }
 
 unsigned mpsu_word_of(enum mpsu_kind kind, unsigned channel)
