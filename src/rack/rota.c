@@ -71,7 +71,8 @@ usec_t rota_next_due(const struct rota *rota, uint64_t wanted)
 static usec_t expected_read_time(const struct rota *rota, size_t slot)
 {
     const struct rack_module *module = &rota->image->modules[slot];
-    size_t words = (size_t)__builtin_popcount(rack_words_to_read(module));
+    uint32_t asked = rack_words_to_ask(rota->image, module, rack_words_to_read(module));
+    size_t words = (size_t)__builtin_popcount(asked);
     size_t exchanges = module->type->read_style == MPSU_READ_BY_CHANNEL ? words : 1;
     usec_t gaps = (usec_t)exchanges * rota->gap;
     if (rota->read_time[slot] != 0) {
