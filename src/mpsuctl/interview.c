@@ -116,10 +116,10 @@ static bool sample_replies(struct ctl_interview *interview, struct ctl_finding *
     bool works = sample(interview, &vain, finding);
     for (size_t i = 0, asked = 0; works && i < resources->count && asked < MOST_READINGS; i++) {
         struct mpsu_id id = resources->modules[i].id;
-        const struct mpsu_type *type = mpsu_type_of(id.index);
+        const struct mpsu_type *type = mpsu_type_of(mpsu_builtin_types(), id.index);
         if (is_safe_to_read(type)) {
             const struct mpsu_request request =
-                mpsu_request_read(type, id.number, mpsu_has_mask(type) ? MPSU_FULL_MASK : 0);
+                mpsu_request_read(type, id.number, type->has_mask ? MPSU_FULL_MASK : 0);
             works = sample(interview, &request, finding);
             asked++;
         }
