@@ -70,11 +70,12 @@ static bool may_have_size(const uint8_t *request, size_t size)
 static size_t linking_size(const struct bodies *bodies, size_t at)
 {
     const uint8_t *request = bodies->stream->bytes + at;
+    size_t usual = tap_usual_request(request).size;
     size_t best = 0;
     unsigned best_merit = 0;
     for (size_t size = REQUEST_HEADER; size <= MPSU_MAX_REQUEST; size += 2) {
         enum likeness next = likeness_of(bodies->stream, at + size + bodies->overhead);
-        unsigned merit = 2 * next + (size == tap_usual_request(request).size);
+        unsigned merit = 2 * next + (size == usual);
         if (next != UNLIKE && merit > best_merit && may_have_size(request, size)) {
             best = size;
             best_merit = merit;
@@ -131,14 +132,12 @@ static size_t reply_size(const struct stream *stream, size_t at, enum mpsu_size_
 }
 
 /* If the host asks two modules in turn, every other reply may pass for a part of a long frame. */
-static bool hides_reply(const struct stream *stream, size_t from, size_t to,
-                        enum mpsu_size_rule rule)
+static bool hides_reply(const struct stream *stream, size_t from, size_t to)
 {
-    for (size_t overhead = 0; from + 2 * overhead + SMALLEST_BODY <= to; overhead++) {
-        size_t size = reply_size(stream, from + overhead, rule);
-        size_t next = from + 2 * overhead + size;
-        if (size > 0 && stream->bytes[from + overhead] == MPSU_STATE_DONE && next <= to &&
-            reply_size(stream, next, rule) > 0) {
+    for (size_t at = from; at + SMALLEST_BODY <= to; at++) {
+        size_t size = reply_size(stream, at, MPSU_SIZE_WITH_HEADER);
+        size = size > 0 ? size : reply_size(stream, at, MPSU_SIZE_DATA);
+        if (size > 0 && stream->bytes[at] == MPSU_STATE_DONE && at + size <= to) {
             return true;
         }
     }
@@ -161,7 +160,7 @@ struct bodies tap_find_replies(const struct streams *streams, size_t overhead,
         size_t next = at + size + overhead;
         bool is_linked = reply_size(stream, next, rule) > 0 &&
                          may_alternate(streams, stream, at, next) &&
-                         !hides_reply(stream, at + size, next, rule);
+                         !hides_reply(stream, at + size, next);
         /* "02 00 len16" before a body looks like a refusal of just the right size. */
         bodies.score +=
             is_linked ? (next - at) * (stream->bytes[at] == MPSU_STATE_DONE ? 2 : 1) : 0;

@@ -21,7 +21,7 @@ static bool returns_data(const struct use *use)
 static bool has_mask(const struct use *use)
 {
     return tap_role_of(use->request) == ROLE_READ &&
-           mpsu_has_mask(tap_known_type(use->request[REQUEST_INDEX]));
+           tap_known_type(use->request[REQUEST_INDEX])->read_style != MPSU_READ_WHOLE;
 }
 
 /* The bytes by which replies are too long where no mask can be the reason. */
@@ -60,7 +60,7 @@ static bool returns_whole(const struct use *use, const struct mpsu_type *type, i
     if (size < whole || 4 * use->by_data[size] < 3 * (use->done - use->for_all)) {
         return false;
     }
-    bool ends_in_padding = padding <= 0 && use->zero_ended + use->for_all >= use->done;
+    bool ends_in_padding = padding <= 0 && use->zero_ended == use->done;
     if (size == whole + (padding > 0 ? padding : 0) && padding != UNEVEN && !ends_in_padding) {
         return true;
     }

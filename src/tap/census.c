@@ -55,7 +55,11 @@ static void count_data(struct use *use, const uint8_t *request, const uint8_t *d
     use->shorter += (int)size < wanted;
     use->longer += wanted != MPSU_ANY_SIZE && (int)size > wanted;
     use->by_mask += (int)size == 2 * __builtin_popcount(request[REQUEST_PARAMETER]);
-    use->zero_ended += size >= 2 && bytes_le16(data + size - 2) == 0;
+    size_t end = size;
+    while (end > 0 && data[end - 1] == 0) {
+        end--;
+    }
+    use->zero_ended += (int)end <= wanted;
     bool is_analog = true;
     for (size_t at = 0; at + 1 < size; at += 2) {
         is_analog &= mpsu_analog_is_valid(bytes_le16(data + at));

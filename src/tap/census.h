@@ -23,7 +23,7 @@ struct use {
     size_t longer;
     size_t by_mask;    /* a word came for each bit of the parameter */
     size_t not_analog; /* some word cannot be an analog one */
-    size_t zero_ended; /* the last word is 0000, as padding would be */
+    size_t zero_ended; /* all beyond what was asked for is zeros, as padding would be */
 };
 
 struct census {

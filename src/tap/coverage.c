@@ -66,7 +66,7 @@ static void check_use(const struct use *use, struct tap_findings *findings)
     enum role role = tap_role_of(use->request);
     size_t size = tap_request_size_of(use);
     bool has_key = role == ROLE_READ || role == ROLE_WRITE || role == ROLE_UNKNOWN ||
-                   (role == ROLE_TABLE && size == REQUEST_WITH_WORD);
+                   (role == ROLE_TABLE && size == MPSU_LONG_REQUEST);
     if (use->misfits > use->done && (role != ROLE_UNKNOWN || use->misfits > 1)) {
         tap_doubt(findings, "Of the exchanges with '%c' to the %s, %zu do not fit these frames.",
                   operation, name.text, use->misfits);

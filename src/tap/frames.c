@@ -60,7 +60,7 @@ static void offer_replies(const struct talk *talk, const struct bodies *replies,
     tap_add_candidates(
         choice, replies, tap_reply_bounds(&talk->streams, requests, talk->requests.head, replies),
         (struct candidate){
-            .size_rule = rule, .evidence = shorter <= exact + longer, .taste = exact});
+            .size_rule = rule, .evidence = 10 * shorter <= exact + longer, .taste = exact});
 }
 
 struct ranking {

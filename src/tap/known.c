@@ -2,9 +2,11 @@
 
 #include <stdio.h>
 
+enum { ANALOG_WRITE = 8 };
+
 const struct mpsu_type *tap_known_type(uint8_t index)
 {
-    return mpsu_type_of(index);
+    return mpsu_type_of(mpsu_builtin_types(), index);
 }
 
 struct type_name tap_type_name(uint8_t index)
@@ -56,8 +58,8 @@ struct mpsu_request tap_usual_request(const uint8_t *request)
     case ROLE_WRITE:
         return mpsu_request_write(tap_known_type(id.index), id.number, 0, 0);
     default:
-        return (struct mpsu_request){.size = letter == 'V'   ? MPSU_MAX_REQUEST
-                                             : letter == 'C' ? REQUEST_WITH_WORD
+        return (struct mpsu_request){.size = letter == 'V'   ? ANALOG_WRITE
+                                             : letter == 'C' ? MPSU_LONG_REQUEST
                                                              : REQUEST_HEADER,
                                      .reply_size = MPSU_ANY_SIZE};
     }
@@ -66,7 +68,7 @@ struct mpsu_request tap_usual_request(const uint8_t *request)
 bool tap_has_surplus(const uint8_t *request, size_t size)
 {
     enum role role = tap_role_of(request);
-    size_t at = role == ROLE_WRITE || role == ROLE_UNKNOWN ? REQUEST_WITH_WORD : REQUEST_HEADER;
+    size_t at = role == ROLE_WRITE || role == ROLE_UNKNOWN ? MPSU_LONG_REQUEST : REQUEST_HEADER;
     while (at < size && request[at] == 0) {
         at++;
     }

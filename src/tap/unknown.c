@@ -101,6 +101,8 @@ static void add_type(const struct census *census, uint8_t index, unsigned *base,
     if (is_used && *base > LAST_FREE_BASE) {
         tap_doubt(findings, "No free base is left for %s, so it has no section.", section.name);
     } else if (is_used) {
+        tap_remark(findings, "The modules of type%u are not built in, and are called %s below.",
+                   index, section.name);
         findings->types[findings->type_count++] = section;
         *base += BASE_STEP;
     }
