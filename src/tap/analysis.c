@@ -71,8 +71,7 @@ static void conclude(const struct talk *talk, struct tap_findings *findings)
 {
     struct census *census = tap_take_census(talk);
     tap_remark(findings, "Exchanges: %zu, of which %zu refused, %zu unanswered, %zu spoiled.",
-               talk->requests.bodies.count, census->refused,
-               talk->requests.bodies.count - census->answered, census->spoiled);
+               talk->requests.bodies.count, census->refused, census->unanswered, census->spoiled);
     if (findings->is_swapped) {
         tap_remark(findings, "The ports were swapped: the rack is on the first of them.");
     }

@@ -66,6 +66,14 @@ static bool may_have_size(const uint8_t *request, size_t size)
             (size > REQUEST_HEADER || tap_role_of(request) != ROLE_WRITE));
 }
 
+static bool hides_known(const struct stream *stream, size_t from, size_t to)
+{
+    while (from < to && likeness_of(stream, from) != KNOWN) {
+        from++;
+    }
+    return from < to;
+}
+
 /* The size after which the likeliest request follows; 0 if none does. */
 static size_t linking_size(const struct bodies *bodies, size_t at)
 {
@@ -98,6 +106,13 @@ static void find_requests(const struct streams *streams, struct bodies *bodies, 
             continue;
         }
         size_t size = linking_size(bodies, at);
+        /* After a time-out, the chain may have slipped onto some bytes that repeat. */
+        if (likeness < first && hides_known(stream, at + 1, at + size + bodies->overhead)) {
+            bodies->list[bodies->count - 1].is_linked = false;
+            at = bodies->list[bodies->count - 1].at + REQUEST_HEADER;
+            follows = follows_good = false;
+            continue;
+        }
         bodies->score += follows_good && (size > 0 || likeness >= first);
         follows = size > 0;
         size_t next = take(bodies, at, follows ? size : REQUEST_HEADER, follows);

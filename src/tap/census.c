@@ -120,6 +120,7 @@ struct census *tap_take_census(const struct talk *talk)
     for (size_t i = 0; i < talk->requests.bodies.count; i++) {
         count_exchange(census, talk, i);
     }
+    census->unanswered = talk->requests.bodies.count - census->answered;
     census->unasked = talk->replies.bodies.count - census->answered;
     return census;
 }

@@ -31,6 +31,7 @@ struct census {
     struct use uses[MOST_USES];
     bool is_full;
     size_t answered;
+    size_t unanswered;
     size_t unasked; /* replies */
     size_t refused;
     size_t spoiled;          /* replies that do not fit */

@@ -1,7 +1,7 @@
 #include "choice.h"
 
 /* Bodies that link this much less often than the best are read wrongly, not just spoiled. */
-enum { SCORE_MARGIN = 200 };
+enum { SCORE_MARGIN = 200, WIDE_MARGIN = 20 };
 
 static uint32_t lengths_and_checks(const struct mpsu_frame *frame)
 {
@@ -85,6 +85,18 @@ static void doubt_rival(const struct choice *choice, const struct candidate *bes
     }
 }
 
+static bool is_rival(const struct candidate *other, const struct candidate *best, size_t best_score)
+{
+    bool is_equal = contends(other, best_score) && other->evidence == best->evidence;
+    if (other->size_rule == best->size_rule) {
+        return is_equal && anys_of(other) == anys_of(best);
+    }
+    /* By the wrong size rule a check passes for data, so one that sees more checks is never far. */
+    return is_equal ||
+           (other->is_timely && other->score >= best_score - best_score / WIDE_MARGIN &&
+            lengths_and_checks(&other->fields.frame) > lengths_and_checks(&best->fields.frame));
+}
+
 static void note_doubts(const struct choice *choice, const struct candidate *best,
                         size_t best_score, struct tap_findings *findings)
 {
@@ -105,8 +117,7 @@ static void note_doubts(const struct choice *choice, const struct candidate *bes
     }
     for (const struct candidate *other = choice->list; other < choice->list + choice->count;
          other++) {
-        if (other != best && contends(other, best_score) && other->evidence == best->evidence &&
-            (other->size_rule != best->size_rule || anys_of(other) == anys_of(best))) {
+        if (other != best && is_rival(other, best, best_score)) {
             doubt_rival(choice, best, other, findings);
             return;
         }

@@ -106,6 +106,10 @@ void tap_check_coverage(const struct census *census, struct tap_findings *findin
         tap_doubt(findings, "%zu of %zu replies do not fit the reply frame.", census->spoiled,
                   census->answered);
     }
+    if (5 * census->unanswered > 3 * census->answered) {
+        tap_doubt(findings, "%zu requests got no reply, and only %zu got one.", census->unanswered,
+                  census->answered);
+    }
     if (4 * census->unasked > census->answered) {
         tap_doubt(findings, "%zu replies follow no request that was understood.", census->unasked);
     }

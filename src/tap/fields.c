@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "base/bytes.h"
 #include "base/crc.h"
 
 enum { KINDS = MPSU_ITEM_ANY + 1, UNFIT = MOST_SAMPLES + 1, MOST_COLUMNS = MOST_OVERHEAD + 1 };
@@ -32,9 +33,14 @@ static const uint8_t *column_at(size_t body, struct sample sample, size_t column
                           : sample.body + sample.size + (column - body - 1);
 }
 
+static size_t most_misses(size_t count, size_t one_in)
+{
+    return (count + one_in / 2) / one_in;
+}
+
 static size_t unless_too_many(size_t misses, size_t count, size_t one_in)
 {
-    return misses <= (count + one_in / 2) / one_in ? misses : UNFIT;
+    return misses <= most_misses(count, one_in) ? misses : UNFIT;
 }
 
 static void weigh_plain_kinds(struct table *table, size_t column)
@@ -56,46 +62,52 @@ static void weigh_plain_kinds(struct table *table, size_t column)
     misses[MPSU_ITEM_LEN] = unless_too_many(samples->count - lengths, samples->count, NOISY);
 }
 
-static void count_check_hits(const struct table *table, struct sample sample,
-                             size_t hits[MOST_COLUMNS][KINDS])
-{
-    const uint8_t *from = column_at(table->body, sample, table->from);
-    const uint8_t *to = column_at(table->body, sample, table->to);
-    uint16_t crc = crc16_add(CRC16_START, from, (size_t)(to - from));
-    uint8_t sum = 0;
-    uint8_t parity = 0;
-    for (const uint8_t *at = from; at < to; at++) {
-        sum = (uint8_t)(sum + *at);
-        parity ^= *at;
-    }
-    for (size_t column = 0; column < table->columns; column++) {
-        const uint8_t *at = column_at(table->body, sample, column);
-        hits[column][MPSU_ITEM_SUM] += *at == sum;
-        hits[column][MPSU_ITEM_NEGSUM] += *at == (uint8_t)-sum;
-        hits[column][MPSU_ITEM_XOR] += *at == parity;
-        hits[column][MPSU_ITEM_CRC16] += at[0] == (uint8_t)crc && at[1] == crc >> 8;
-    }
-}
-
 static bool may_be_check(const struct table *table, size_t column)
 {
     return column < table->columns && column != table->body &&
            (column < table->from || column >= table->to);
 }
 
+static bool check_holds(const struct table *table, struct sample sample, size_t column, size_t kind)
+{
+    const uint8_t *from = column_at(table->body, sample, table->from);
+    const uint8_t *to = column_at(table->body, sample, table->to);
+    const uint8_t *check = column_at(table->body, sample, column);
+    if (kind == MPSU_ITEM_CRC16) {
+        return bytes_le16(check) == crc16_add(CRC16_START, from, (size_t)(to - from));
+    }
+    uint8_t sum = 0;
+    uint8_t parity = 0;
+    for (const uint8_t *at = from; at < to; at++) {
+        sum = (uint8_t)(sum + *at);
+        parity ^= *at;
+    }
+    return *check == (kind == MPSU_ITEM_XOR ? parity : kind == MPSU_ITEM_SUM ? sum : (uint8_t)-sum);
+}
+
+/* Gives up once the check does worse than the column's plain reading, which most do at once. */
+static size_t check_misses(const struct table *table, size_t column, size_t kind)
+{
+    if (!may_be_check(table, column) ||
+        (kind == MPSU_ITEM_CRC16 && !may_be_check(table, column + 1))) {
+        return UNFIT;
+    }
+    const size_t *plain = table->misses[column];
+    size_t most = most_misses(table->samples->count, NOISY);
+    most = plain[MPSU_ITEM_BYTE] < most ? plain[MPSU_ITEM_BYTE] : most;
+    most = plain[MPSU_ITEM_LEN] < most ? plain[MPSU_ITEM_LEN] : most;
+    size_t misses = 0;
+    for (size_t i = 0; i < table->samples->count && misses <= most; i++) {
+        misses += !check_holds(table, table->samples->list[i], column, kind);
+    }
+    return misses <= most ? misses : UNFIT;
+}
+
 static void weigh_checks(struct table *table)
 {
-    size_t count = table->samples->count;
-    size_t hits[MOST_COLUMNS][KINDS] = {{0}};
-    for (size_t i = 0; i < count; i++) {
-        count_check_hits(table, table->samples->list[i], hits);
-    }
     for (size_t column = 0; column < table->columns; column++) {
         for (size_t kind = MPSU_ITEM_SUM; kind <= MPSU_ITEM_CRC16; kind++) {
-            bool has_room = may_be_check(table, column) &&
-                            (kind != MPSU_ITEM_CRC16 || may_be_check(table, column + 1));
-            table->misses[column][kind] =
-                has_room ? unless_too_many(count - hits[column][kind], count, NOISY) : UNFIT;
+            table->misses[column][kind] = check_misses(table, column, kind);
         }
     }
 }
@@ -147,7 +159,8 @@ static struct mpsu_frame frame_of(const struct table *table, const struct readin
     for (size_t column = 0; column < table->columns; column++) {
         enum mpsu_item_kind kind = reading->kinds[column];
         frame.checked_from = column == table->from ? frame.count : frame.checked_from;
-        mpsu_frame_add(&frame, kind, kind == MPSU_ITEM_BYTE ? table->usual[column] : 0);
+        mpsu_frame_add(&frame, kind,
+                       kind == MPSU_ITEM_BODY || kind == MPSU_ITEM_ANY ? 0 : table->usual[column]);
         frame.checked_to = column + 1 == table->to ? frame.count : frame.checked_to;
         has_check |= kind >= MPSU_ITEM_SUM && kind <= MPSU_ITEM_CRC16;
         column += kind == MPSU_ITEM_CRC16;
@@ -156,6 +169,20 @@ static struct mpsu_frame frame_of(const struct table *table, const struct readin
         frame.checked_from = frame.checked_to = 0;
     }
     return frame;
+}
+
+static uint32_t steady_items(const struct table *table, const struct reading *reading)
+{
+    uint32_t steady = 0;
+    for (size_t column = 0, item = 0; column < table->columns; column++, item++) {
+        uint8_t kind = reading->kinds[column];
+        if (kind == MPSU_ITEM_CRC16) {
+            column++;
+        } else if (kind != MPSU_ITEM_BODY && table->misses[column][MPSU_ITEM_BYTE] != UNFIT) {
+            steady |= UINT32_C(1) << item;
+        }
+    }
+    return steady;
 }
 
 /* Gives each `any` a value of its own, so that a check over it shows. */
@@ -193,20 +220,32 @@ static bool is_same_on_wire(const struct mpsu_frame *a, const struct mpsu_frame 
     return true;
 }
 
-static void look_for_rival(const struct table *table, size_t cost, struct fields *fields)
+static void consider_rival(const struct table *table, const struct reading *reading,
+                           struct fields *fields)
+{
+    const struct mpsu_frame frame = frame_of(table, reading);
+    if (fields->rival.count == 0 && memcmp(&frame, &fields->frame, sizeof frame) != 0 &&
+        !is_same_on_wire(&frame, &fields->frame, table->is_reply)) {
+        fields->rival = frame;
+    }
+}
+
+/* The reading itself, and each that differs from it in one column. */
+static void look_for_rival(const struct table *table, const struct reading *best,
+                           struct fields *fields)
 {
     static const uint8_t kinds[] = {MPSU_ITEM_BYTE, MPSU_ITEM_LEN,    MPSU_ITEM_SUM,
                                     MPSU_ITEM_XOR,  MPSU_ITEM_NEGSUM, MPSU_ITEM_CRC16};
+    consider_rival(table, best, fields);
     for (size_t column = 0; column < table->columns; column++) {
         for (size_t i = 0; i < sizeof kinds && fields->rival.count == 0; i++) {
-            if (column == table->body || table->misses[column][kinds[i]] == UNFIT) {
+            if (column == table->body || kinds[i] == best->kinds[column] ||
+                table->misses[column][kinds[i]] == UNFIT) {
                 continue;
             }
             const struct reading reading = read_columns(table, column, kinds[i]);
-            const struct mpsu_frame frame = frame_of(table, &reading);
-            if (reading.cost == cost && memcmp(&frame, &fields->frame, sizeof frame) != 0 &&
-                !is_same_on_wire(&frame, &fields->frame, table->is_reply)) {
-                fields->rival = frame;
+            if (reading.cost == best->cost) {
+                consider_rival(table, &reading, fields);
             }
         }
     }
@@ -228,23 +267,29 @@ static void try_span(struct table *table, size_t from, size_t to, size_t *least_
 {
     table->from = from;
     table->to = to;
-    if (!covers_something(table)) {
+    bool is_settled = *least_cost == 0 && fields->rival.count > 0;
+    if (is_settled || !covers_something(table)) {
         return;
     }
     weigh_checks(table);
     const struct reading reading = read_columns(table, 0, MPSU_ITEM_ANY);
     if (reading.cost < *least_cost) {
         *least_cost = reading.cost;
-        *fields = (struct fields){.frame = frame_of(table, &reading)};
+        *fields = (struct fields){.frame = frame_of(table, &reading),
+                                  .steady = steady_items(table, &reading)};
     }
     if (reading.cost == *least_cost) {
-        look_for_rival(table, reading.cost, fields);
+        look_for_rival(table, &reading, fields);
     }
 }
 
 bool tap_find_fields(const struct samples *samples, enum mpsu_direction direction,
                      struct fields *fields)
 {
+    /* With few samples, a long frame fits by accident. */
+    if (samples->count < 2 || 2 * samples->count < samples->overhead) {
+        return false;
+    }
     size_t head = samples->head;
     struct table table = {samples, head, samples->overhead + 1,
                           .is_reply = direction == MPSU_FROM_RACK};
@@ -259,7 +304,7 @@ bool tap_find_fields(const struct samples *samples, enum mpsu_direction directio
             try_span(&table, from, from + width, &least_cost, fields);
         }
     }
-    return samples->count > 0 && (table.is_reply || !mpsu_frame_has(&fields->frame, MPSU_ITEM_ANY));
+    return table.is_reply || !mpsu_frame_has(&fields->frame, MPSU_ITEM_ANY);
 }
 
 static bool varies_freely(const struct samples *samples, size_t body, size_t column)

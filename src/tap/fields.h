@@ -9,6 +9,7 @@
 
 struct fields {
     struct mpsu_frame frame;
+    uint32_t steady; /* a bit for each item that could as well be the fixed byte that it holds */
     struct mpsu_frame rival; /* as good, but different on the wire; it has no items if none is */
 };
 

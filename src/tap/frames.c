@@ -66,66 +66,76 @@ static void offer_replies(const struct talk *talk, const struct bodies *replies,
 struct ranking {
     size_t scores[REPLY_LAYOUTS];
     size_t best;
-    size_t count_of_best; /* its bodies */
+    size_t count; /* the most bodies of any layout that is nearly the best */
 };
 
-/* A frame's bytes may pass for a further request, or a whole request for a frame's bytes. But there
- * are about as many requests as replies. */
+static bool is_near_best(const struct ranking *ranking, size_t layout)
+{
+    return 4 * ranking->scores[layout] > 3 * ranking->best;
+}
+
+/* A frame's bytes may pass for a further body, or a whole body for a frame's bytes. But there are
+ * about as many requests as replies. The other's count is 0 if it is not known. */
 static struct bodies find_scored(const struct talk *talk, enum mpsu_direction direction,
-                                 size_t layout, size_t reply_count)
+                                 size_t layout, size_t others)
 {
     struct bodies bodies = find_bodies(talk, layout % OVERHEADS, rule_of(direction, layout));
-    size_t fewer = bodies.count < reply_count ? bodies.count : reply_count;
-    size_t more = bodies.count + reply_count - fewer;
-    if (direction == MPSU_TO_RACK && 3 * fewer < 2 * more) {
+    size_t fewer = bodies.count < others ? bodies.count : others;
+    size_t more = bodies.count + others - fewer;
+    if (others > 0 && 3 * fewer < 2 * more) {
         bodies.score = (bodies.score + 1) / 2;
     }
     return bodies;
 }
 
-static struct ranking rank(const struct talk *talk, enum mpsu_direction direction,
-                           size_t reply_count)
+static struct ranking rank(const struct talk *talk, enum mpsu_direction direction, size_t others)
 {
     struct ranking ranking = {0};
+    size_t counts[REPLY_LAYOUTS] = {0};
     for (size_t i = 0; i < (direction == MPSU_TO_RACK ? OVERHEADS : REPLY_LAYOUTS); i++) {
-        struct bodies bodies = find_scored(talk, direction, i, reply_count);
+        struct bodies bodies = find_scored(talk, direction, i, others);
         ranking.scores[i] = bodies.score;
-        if (bodies.score > ranking.best) {
-            ranking.best = bodies.score;
-            ranking.count_of_best = bodies.count;
-        }
+        ranking.best = bodies.score > ranking.best ? bodies.score : ranking.best;
+        counts[i] = bodies.count;
         tap_bodies_free(&bodies);
     }
+    for (size_t i = 0; i < REPLY_LAYOUTS; i++) {
+        if (is_near_best(&ranking, i) && counts[i] > ranking.count) {
+            ranking.count = counts[i];
+        }
+    }
     return ranking;
+}
+
+/* Before the frame is known, every body counts. */
+static size_t share_of(const struct bodies *bodies, bool is_judged)
+{
+    size_t fitting = 0;
+    for (size_t i = 0; i < bodies->count; i++) {
+        fitting += bodies->list[i].fits || !is_judged ? bodies->list[i].size + bodies->overhead : 0;
+    }
+    return 100 * fitting / bodies->stream->size;
 }
 
 /* Only layouts that link nearly as much as the best are worth the search for fields. */
 static void gather(const struct talk *talk, const struct ranking *replies, struct choice *choice)
 {
     bool is_request = choice->direction == MPSU_TO_RACK;
-    const struct ranking ranking =
-        is_request ? rank(talk, MPSU_TO_RACK, replies->count_of_best) : *replies;
+    size_t others = is_request ? replies->count : talk->requests.bodies.count;
+    const struct ranking ranking = is_request ? rank(talk, MPSU_TO_RACK, others) : *replies;
     for (size_t i = 0; i < REPLY_LAYOUTS; i++) {
-        if (4 * ranking.scores[i] <= 3 * ranking.best) {
+        if (!is_near_best(&ranking, i)) {
             continue;
         }
-        struct bodies bodies = find_scored(talk, choice->direction, i, replies->count_of_best);
-        if (is_request) {
+        struct bodies bodies = find_scored(talk, choice->direction, i, others);
+        bool may_do = share_of(&bodies, false) >= LEAST_SHARE;
+        if (may_do && is_request) {
             offer_requests(talk, &bodies, choice);
-        } else {
+        } else if (may_do) {
             offer_replies(talk, &bodies, rule_of(choice->direction, i), choice);
         }
         tap_bodies_free(&bodies);
     }
-}
-
-static size_t share_of(const struct bodies *bodies)
-{
-    size_t fitting = 0;
-    for (size_t i = 0; i < bodies->count; i++) {
-        fitting += bodies->list[i].fits ? bodies->list[i].size + bodies->overhead : 0;
-    }
-    return 100 * fitting / bodies->stream->size;
 }
 
 static void doubt_samples(const struct part *part, struct choice *choice,
@@ -159,11 +169,11 @@ static bool find_part(struct talk *talk, enum mpsu_direction direction,
     size_t share = 0;
     if (best != NULL) {
         *part = (struct part){find_bodies(talk, best->overhead, best->size_rule),
-                              best->fields.frame, best->head};
+                              best->fields.frame, best->fields.steady, best->head};
         talk->size_rule = best->size_rule;
         tap_judge_bodies(&part->bodies, &part->frame, direction);
         doubt_samples(part, choice, findings);
-        share = share_of(&part->bodies);
+        share = share_of(&part->bodies, true);
     }
     free(choice);
     if (share < LEAST_SHARE) {

@@ -7,7 +7,7 @@
 enum { MOST_SAMPLES = 768 };
 
 struct sample {
-    const uint8_t *body; /* its frame, and one byte more, may be read around it */
+    const uint8_t *body; /* its frame may be read around it */
     size_t size;
 };
 

@@ -9,7 +9,8 @@
 /* One sender's part. */
 struct part {
     struct bodies bodies;
-    struct mpsu_frame frame; /* in the form of fields.h */
+    struct mpsu_frame frame; /* these two as in fields.h */
+    uint32_t steady;
     size_t head;
 };
 

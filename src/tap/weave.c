@@ -109,12 +109,22 @@ static bool is_valid(const struct mpsu_frame *frame, enum mpsu_direction directi
     return mpsu_frame_parse(mpsu_frame_format(frame, direction).text, direction, &again, &error);
 }
 
-/* The items before the cut are the request's. The other's item is a handshake, so it must be a
- * fixed byte that no check covers. */
-static bool cut_at(const struct talk *talk, uint64_t pattern, size_t cut,
+/* It must be a fixed byte that no check covers. At a pinch it may be one that was taken for a
+ * length or a check, such as 06 among requests of six bytes. */
+static bool may_be_handshake(const struct part *part, size_t which, bool at_a_pinch)
+{
+    const struct mpsu_frame *frame = &part->frame;
+    return (frame->items[which].kind == MPSU_ITEM_BYTE ||
+            (at_a_pinch && (part->steady >> which & 1) != 0)) &&
+           (which < frame->checked_from || which >= frame->checked_to);
+}
+
+/* The items before the cut are the request's. The other side's items become handshakes. */
+static bool cut_at(const struct talk *talk, uint64_t pattern, size_t cut, bool at_a_pinch,
                    struct mpsu_framing *found)
 {
-    const struct mpsu_frame *own[] = {&talk->requests.frame, &talk->replies.frame};
+    const struct part *parts[] = {&talk->requests, &talk->replies};
+    const struct mpsu_frame *own[] = {&parts[0]->frame, &parts[1]->frame};
     struct mpsu_frame frames[2] = {{0}};
     size_t taken[2] = {0};
     for (size_t i = 0; i < (size_t)own[0]->count + own[1]->count; i++) {
@@ -127,8 +137,7 @@ static bool cut_at(const struct talk *talk, uint64_t pattern, size_t cut,
         }
         if (sender == (i >= cut)) {
             add_own(frame, own[sender], which, i > 0 && (pattern >> (i - 1) & 1) == sender);
-        } else if (item.kind == MPSU_ITEM_BYTE &&
-                   (which < own[sender]->checked_from || which >= own[sender]->checked_to)) {
+        } else if (may_be_handshake(parts[sender], which, at_a_pinch)) {
             mpsu_frame_add(frame, MPSU_ITEM_HANDSHAKE, item.byte);
         } else {
             return false;
@@ -144,7 +153,8 @@ static bool cut_at(const struct talk *talk, uint64_t pattern, size_t cut,
 
 /* All cuts put the same bytes on the wire. The best is where the rack thinks, so that timeout_ms
  * covers that wait; or else where the turn passes to the rack for the last time. */
-static bool cut_best(const struct talk *talk, const struct turns *turns, struct mpsu_framing *found)
+static bool cut_somewhere(const struct talk *talk, const struct turns *turns, bool at_a_pinch,
+                          struct mpsu_framing *found)
 {
     usec_t best = -1;
     size_t items = (size_t)talk->requests.frame.count + talk->replies.frame.count;
@@ -152,11 +162,16 @@ static bool cut_best(const struct talk *talk, const struct turns *turns, struct 
         uint64_t senders = turns->pattern >> (cut - 1) & 3;
         usec_t wait = turns->agreeing > 0 ? turns->waits[cut] / (usec_t)turns->agreeing : 0;
         usec_t merit = senders >= 2 && wait >= THINKING ? wait : senders == 2;
-        if (merit >= best && cut_at(talk, turns->pattern, cut, found)) {
+        if (merit >= best && cut_at(talk, turns->pattern, cut, at_a_pinch, found)) {
             best = merit;
         }
     }
     return best >= 0;
+}
+
+static bool cut_best(const struct talk *talk, const struct turns *turns, struct mpsu_framing *found)
+{
+    return cut_somewhere(talk, turns, false, found) || cut_somewhere(talk, turns, true, found);
 }
 
 /* Whether the host was seen to send all its bytes with none from the rack anywhere near. */
@@ -187,8 +202,8 @@ static bool weave_unordered(const struct talk *talk, const struct turns *turns,
 {
     const struct mpsu_frame *host = &talk->requests.frame;
     const struct mpsu_frame *rack = &talk->replies.frame;
-    bool may_shake = (host->items[host->count - 1].kind == MPSU_ITEM_BYTE ||
-                      rack->items[0].kind == MPSU_ITEM_BYTE) &&
+    bool may_shake = (may_be_handshake(&talk->requests, host->count - 1U, true) ||
+                      may_be_handshake(&talk->replies, 0, true)) &&
                      !proves_no_handshake(talk);
     if (may_shake) {
         tap_doubt(findings, "A fixed byte that ends a request or opens a reply may be a handshake: "

@@ -140,6 +140,14 @@ static void with_one_size_a_length_may_be_a_fixed_byte(void **state)
                 "\"04 body\" as well as \"len body\"");
 }
 
+static void an_acknowledgement_may_equal_the_length(void **state)
+{
+    expect_framing(tap(state, "+100", "> 05 00 43 01 02 00 < 01 00 00 00 > 06 +100"),
+                   "size counts data only, replies as body >06");
+    expect_framing(tap(state, "+100", "> 05 00 43 01 02 00 < 01 00 00 00 16 > 06 +100"),
+                   "size counts data only, replies as body 16 >06");
+}
+
 static void brackets_that_change_nothing_are_left_out(void **state)
 {
     expect_sure(tap(state, "+100 > 00 00 00 4C 00 4C < " TABLE " 16",
@@ -285,6 +293,7 @@ int main(void)
         cmocka_unit_test(zeros_after_every_body_may_be_the_frame_or_the_body),
         cmocka_unit_test(with_one_request_a_check_may_be_a_fixed_byte),
         cmocka_unit_test(with_one_size_a_length_may_be_a_fixed_byte),
+        cmocka_unit_test(an_acknowledgement_may_equal_the_length),
         cmocka_unit_test(brackets_that_change_nothing_are_left_out),
         cmocka_unit_test(an_acknowledgement_is_told_from_an_opening_byte_by_a_pause),
         cmocka_unit_test(listening_cannot_tell_a_handshake_from_a_prefix),
