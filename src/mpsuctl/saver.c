@@ -34,16 +34,14 @@ struct ctl_saver {
 
 struct ctl_saver *ctl_saver_open(const char *path, struct error *error)
 {
-    int fd = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, FILE_MODE);
-    bool is_made = fd >= 0;
     struct stat status;
-    if (!is_made && errno == EEXIST && stat(path, &status) == 0) {
-        if (!S_ISFIFO(status.st_mode) && !S_ISCHR(status.st_mode)) {
-            error_set(error, "%s exists already; give -o another name, or remove it", path);
-            return NULL;
-        }
-        fd = open(path, O_WRONLY | O_NOCTTY | O_CLOEXEC);
+    bool is_made = stat(path, &status) != 0;
+    if (!is_made && !S_ISFIFO(status.st_mode) && !S_ISCHR(status.st_mode)) {
+        error_set(error, "%s exists already; give -o another name, or remove it", path);
+        return NULL;
     }
+    int fd =
+        open(path, O_WRONLY | O_NOCTTY | O_CLOEXEC | (is_made ? O_CREAT | O_EXCL : 0), FILE_MODE);
     if (fd < 0) {
         error_system(error, "cannot make the capture's file %s", path);
         return NULL;

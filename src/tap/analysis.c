@@ -10,7 +10,7 @@
 #include "weave.h"
 
 /* Fewer bytes than this from either side are only a handful of exchanges. */
-enum { FEW_BYTES = 48 };
+enum { FEW_BYTES = 100 };
 
 struct tap_analysis {
     struct talk talk;

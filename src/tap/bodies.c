@@ -29,7 +29,7 @@ static size_t take(struct bodies *bodies, size_t at, size_t size, bool is_linked
     bool follows = bodies->count > 0 && bodies->list[bodies->count - 1].is_linked;
     if (is_linked || follows) {
         bodies->list[bodies->count++] =
-            (struct body){(uint32_t)at, (uint8_t)size, is_linked, false};
+            (struct body){(uint32_t)at, (uint8_t)size, is_linked, false, is_linked};
     }
     return at + (is_linked ? size + bodies->overhead : 1);
 }
@@ -193,17 +193,28 @@ static bool fits(const struct bodies *bodies, const struct mpsu_frame *frame, si
            mpsu_frame_judge(frame, size, bodies->stream->bytes + at - head, whole) == MPSU_FITS;
 }
 
+static bool tells_size(const struct mpsu_frame *frame)
+{
+    for (size_t i = 0; i < frame->count; i++) {
+        if (frame->items[i].kind >= MPSU_ITEM_LEN && frame->items[i].kind <= MPSU_ITEM_CRC16) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void settle_size(const struct bodies *bodies, const struct mpsu_frame *frame,
                         struct body *body)
 {
     const uint8_t *request = bodies->stream->bytes + body->at;
     size_t tail = bodies->overhead - mpsu_frame_head_size(frame);
-    for (size_t size = REQUEST_HEADER; size <= MPSU_MAX_REQUEST && !body->is_linked; size += 2) {
+    for (size_t size = REQUEST_HEADER; size <= MPSU_MAX_REQUEST; size += 2) {
         if (!fits(bodies, frame, body->at, size) || !may_have_size(request, size)) {
             continue;
         }
-        body->is_linked = body->at + size + tail == bodies->stream->size;
-        if (!body->fits || body->is_linked || size == tap_usual_request(request).size) {
+        bool is_last = body->at + size + tail == bodies->stream->size;
+        body->has_size = is_last || (!body->fits && tells_size(frame));
+        if (!body->fits || is_last || size == tap_usual_request(request).size) {
             body->size = (uint8_t)size;
             body->fits = true;
         }

@@ -13,8 +13,9 @@ enum { MOST_OVERHEAD = MPSU_MAX_ITEMS - 1 };
 struct body {
     uint32_t at;
     uint8_t size;
-    bool is_linked; /* the next one follows where it should, so the size is certain */
+    bool is_linked; /* the next one follows where it should */
     bool fits;      /* its frame, once that is known */
+    bool has_size;  /* for certain: it is linked, ends the stream, or its frame says so */
 };
 
 struct bodies {

@@ -38,7 +38,7 @@ static void count_request(struct use *use, const uint8_t *request, struct body b
 {
     unsigned parameter = request[REQUEST_PARAMETER];
     use->parameters[parameter / 32] |= UINT32_C(1) << parameter % 32;
-    if (body.is_linked) {
+    if (body.has_size) {
         use->by_size[body.size]++;
         use->with_word += body.size > REQUEST_HEADER && bytes_le16(request + REQUEST_HEADER) != 0;
         use->with_surplus += tap_has_surplus(request, body.size);

@@ -87,14 +87,16 @@ static void doubt_rival(const struct choice *choice, const struct candidate *bes
 
 static bool is_rival(const struct candidate *other, const struct candidate *best, size_t best_score)
 {
-    bool is_equal = contends(other, best_score) && other->evidence == best->evidence;
     if (other->size_rule == best->size_rule) {
-        return is_equal && anys_of(other) == anys_of(best);
+        return contends(other, best_score) && other->evidence == best->evidence &&
+               anys_of(other) == anys_of(best);
     }
-    /* By the wrong size rule a check passes for data, so one that sees more checks is never far. */
-    return is_equal ||
-           (other->is_timely && other->score >= best_score - best_score / WIDE_MARGIN &&
-            lengths_and_checks(&other->fields.frame) > lengths_and_checks(&best->fields.frame));
+    /* By the wrong size rule a check passes for data, and the data may link a little by accident.
+     */
+    bool sees_more = other->is_timely && lengths_and_checks(&other->fields.frame) >
+                                             lengths_and_checks(&best->fields.frame);
+    return other->score >= best_score - best_score / WIDE_MARGIN &&
+           (other->evidence >= best->evidence || sees_more);
 }
 
 static void note_doubts(const struct choice *choice, const struct candidate *best,

@@ -22,7 +22,7 @@ struct hex {
 
 static struct hex hex_of(struct tap_bytes bytes)
 {
-    struct hex hex;
+    struct hex hex = {""};
     bytes_hex(bytes.at, bytes.size, hex.text, sizeof hex.text);
     return hex;
 }

@@ -61,7 +61,7 @@ void tap_take_samples(const struct bodies *bodies, size_t head, enum mpsu_direct
     for (size_t i = 0; i < bodies->count && samples->count < MOST_SAMPLES; i++) {
         const struct sample sample = {tap_body_bytes(bodies, i), bodies->list[i].size};
         bool has_head = i > 0 ? bodies->list[i - 1].is_linked : bodies->list[i].at >= head;
-        if (has_head && i + 1 < bodies->count && bodies->list[i].is_linked &&
+        if (has_head && bodies->list[i].is_linked &&
             (is_rare(&sorts, sample, direction) || i % stride == 0)) {
             samples->list[samples->count++] = sample;
         }

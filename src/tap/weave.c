@@ -243,7 +243,8 @@ bool tap_weave(const struct talk *talk, struct tap_findings *findings)
         findings->note_count = 0;
         tap_remark(findings,
                    "No frame fits: the host's bytes look like \"%s\" and the rack's like \"%s\", "
-                   "but the two do not take turns as requests, replies and handshakes do.",
+                   "but the two do not take turns as requests, replies and handshakes do. "
+                   "A capture that begins before the host starts may tell more.",
                    mpsu_frame_format(&talk->requests.frame, MPSU_TO_RACK).text,
                    mpsu_frame_format(&talk->replies.frame, MPSU_FROM_RACK).text);
         return false;
