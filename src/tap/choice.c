@@ -93,8 +93,8 @@ static bool is_rival(const struct candidate *other, const struct candidate *best
     }
     /* By the wrong size rule a check passes for data, and the data may link a little by accident.
      */
-    bool sees_more = other->is_timely && lengths_and_checks(&other->fields.frame) >
-                                             lengths_and_checks(&best->fields.frame);
+    uint32_t seen = lengths_and_checks(&other->fields.frame) + best->is_padded;
+    bool sees_more = other->is_timely && seen > lengths_and_checks(&best->fields.frame);
     return other->score >= best_score - best_score / WIDE_MARGIN &&
            (other->evidence >= best->evidence || sees_more);
 }

@@ -12,6 +12,7 @@ struct candidate {
     size_t head;
     enum mpsu_size_rule size_rule; /* AUTO for requests */
     size_t score;                  /* of its bodies */
+    bool is_padded;                /* so that the replies' sizes bear nothing out */
     bool is_timely;                /* it begins where order and silences say */
     /* Evidence: higher wins, and a tie leaves a doubt. Taste only says which of those is printed.
      */

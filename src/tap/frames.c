@@ -57,10 +57,12 @@ static void offer_replies(const struct talk *talk, const struct bodies *replies,
         }
     }
     free(answers);
-    tap_add_candidates(
-        choice, replies, tap_reply_bounds(&talk->streams, requests, talk->requests.head, replies),
-        (struct candidate){
-            .size_rule = rule, .evidence = 10 * shorter <= exact + longer, .taste = exact});
+    tap_add_candidates(choice, replies,
+                       tap_reply_bounds(&talk->streams, requests, talk->requests.head, replies),
+                       (struct candidate){.size_rule = rule,
+                                          .evidence = 10 * shorter <= exact + longer,
+                                          .is_padded = longer > exact,
+                                          .taste = exact});
 }
 
 struct ranking {
