@@ -24,8 +24,12 @@ struct dialogue {
     size_t taken;        /* of the awaited handshakes */
     unsigned stragglers; /* handshakes that earlier requests may still get */
     bool is_for_table;
-    bool earlier_is_out; /* the module's request that went before the table's */
+    bool earlier_is_out;   /* the module's request that went before the table's */
+    bool earlier_is_heard; /* it was owed no handshake, or one has come since */
     bool has_bad_echo;
+    struct dialogue_bytes said; /* until the request was out */
+    size_t mirrored;            /* of that, what has come back unexpectedly */
+    size_t unmirrored;          /* other bytes meanwhile */
     struct dialogue_bytes output;
     struct dialogue_bytes echo;    /* still to come back */
     struct mpsu_framed reply;      /* what has come of the one under way */
@@ -46,11 +50,13 @@ struct dialogue_bytes dialogue_take_output(struct dialogue *dialogue);
 
 /* The last request, without its handshakes. */
 const struct mpsu_framed *dialogue_request(const struct dialogue *dialogue);
+/* Whether part of the last request is held back for a handshake. */
+bool dialogue_is_halfway(const struct dialogue *dialogue);
 /* Whether the last request to a module has gone out whole. If not, nothing can be its reply. */
 bool dialogue_has_delivered(const struct dialogue *dialogue);
 /* Whether, since the last request began, something else came back than was sent. */
 bool dialogue_lacks_echo(const struct dialogue *dialogue);
-/* Whether the bytes begin with the last request, as they do if an adapter echoes unexpectedly. */
-bool dialogue_finds_request(const struct dialogue *dialogue, const uint8_t *bytes, size_t count);
+/* Whether the last request has come back although no echo is expected. */
+bool dialogue_hears_itself(const struct dialogue *dialogue);
 
 #endif

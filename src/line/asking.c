@@ -1,6 +1,8 @@
 /* A reply that is overdue is looked for by asking for the resource table, which would follow it. */
 #include "inside.h"
 
+#define WARY_TIME (60 * SECOND)
+
 /* A stalled rack answers every one of these in the end, so they come at growing intervals. */
 enum { INTERVAL_GROWTH = 3, MOST_GROWTHS = 8 };
 
@@ -15,6 +17,9 @@ enum mpsu_result asking_for_table(struct line *line, usec_t timeout)
 enum mpsu_result asking_again(struct line *line, usec_t timeout)
 {
     line->totals.exchanges++;
+    if (dialogue_is_halfway(&line->wire.dialogue)) {
+        line->wary_until = clock_now() + WARY_TIME;
+    }
     return asking_for_table(line, timeout);
 }
 
@@ -54,13 +59,19 @@ static usec_t next_ask_at(const struct line *line, usec_t patience)
     }
     usec_t quiet_since = usec_max(wire->sent_until, wire->received_at);
     unsigned asks = outage_unanswered_asks(&line->outage);
-    if (asks == 0) {
+    /* Asking gives up a request that waits for a handshake, so a slow one would never be learned.
+     */
+    bool is_wary = dialogue_is_halfway(&wire->dialogue) && quiet_since < line->wary_until;
+    if (asks == 0 && !is_wary) {
         return quiet_since + patience;
     }
     /* Once it is an outage in any case, the time-out may as well run. */
     usec_t last_chance = outage_last_chance(&line->outage);
     if (wire->sent_until >= last_chance) {
         return NEVER;
+    }
+    if (is_wary) {
+        return usec_max(last_chance, quiet_since + patience);
     }
     usec_t interval = patience;
     for (unsigned growth = backlog_owes_reply(&line->backlog) ? 0 : 1;
@@ -88,7 +99,8 @@ enum mpsu_result asking_await(struct line *line, usec_t patience, usec_t deadlin
 
 bool asking_got_own_size(const struct line *line, const struct mpsu_reply *reply)
 {
-    return line->request.reply_size == (int)reply->data_size;
+    return line->request.reply_size == (int)reply->data_size ||
+           line->is_padded_size[reply->data_size];
 }
 
 bool asking_could_be_table(const struct line *line, const struct mpsu_reply *reply)

@@ -16,6 +16,9 @@ static void append(struct dialogue_bytes *to, uint8_t byte)
 static void say(struct dialogue *dialogue, uint8_t byte)
 {
     append(&dialogue->output, byte);
+    if (dialogue->sent < dialogue->request.size) {
+        append(&dialogue->said, byte);
+    }
     if (dialogue->echoes) {
         append(&dialogue->echo, byte);
     }
@@ -42,8 +45,8 @@ static void send_next_part(struct dialogue *dialogue)
 {
     bool is_last = !awaits_handshake(dialogue);
     size_t end = is_last ? dialogue->request.size : dialogue->awaited.at[dialogue->taken].after;
-    while (dialogue->sent < end) {
-        say(dialogue, dialogue->request.bytes[dialogue->sent++]);
+    for (; dialogue->sent < end; dialogue->sent++) {
+        say(dialogue, dialogue->request.bytes[dialogue->sent]);
     }
     if (is_last) {
         give_handshakes(dialogue, 0);
@@ -72,7 +75,10 @@ void dialogue_begin(struct dialogue *dialogue, const struct mpsu_framing *framin
                     const struct mpsu_request *request)
 {
     bool is_for_table = mpsu_is_table_request(request);
-    dialogue->earlier_is_out = dialogue->is_for_table ? dialogue->earlier_is_out : is_out(dialogue);
+    if (!dialogue->is_for_table) {
+        dialogue->earlier_is_out = is_out(dialogue);
+        dialogue->earlier_is_heard = !awaits_handshake(dialogue);
+    }
     dialogue_give_up(dialogue);
     dialogue->stragglers = is_for_table ? dialogue->stragglers : 0;
 
@@ -85,6 +91,7 @@ void dialogue_begin(struct dialogue *dialogue, const struct mpsu_framing *framin
     dialogue->taken = 0;
     dialogue->is_for_table = is_for_table;
     dialogue->has_bad_echo = false;
+    dialogue->said.size = dialogue->mirrored = dialogue->unmirrored = 0;
     expect_new_reply(dialogue);
     send_next_part(dialogue);
 }
@@ -105,6 +112,16 @@ static bool take_echo(struct dialogue *dialogue, uint8_t byte)
     dialogue->earlier_is_out = false;
     dialogue_give_up(dialogue);
     return false;
+}
+
+/* Nothing but the rack's handshakes can come between the bytes of an echo. */
+static void look_for_echo(struct dialogue *dialogue, uint8_t byte)
+{
+    const struct dialogue_bytes *said = &dialogue->said;
+    if (dialogue->mirrored < said->size && dialogue->unmirrored <= dialogue->awaited.count) {
+        *(said->bytes[dialogue->mirrored] == byte ? &dialogue->mirrored : &dialogue->unmirrored) +=
+            1;
+    }
 }
 
 static struct mpsu_reply judge_reply(const struct dialogue *dialogue, enum mpsu_size_rule rule,
@@ -129,6 +146,7 @@ static bool take_handshake(struct dialogue *dialogue, uint8_t byte)
     }
     if (awaits_handshake(dialogue) && dialogue->awaited.at[dialogue->taken].byte == byte) {
         dialogue->taken++;
+        dialogue->earlier_is_heard = true;
         send_next_part(dialogue);
         return true;
     }
@@ -169,6 +187,7 @@ size_t dialogue_hear(struct dialogue *dialogue, uint8_t *bytes, size_t count)
     bool follows_replies = has_handshakes(dialogue);
     size_t kept = 0;
     for (size_t i = 0; i < count; i++) {
+        look_for_echo(dialogue, bytes[i]);
         if (take_echo(dialogue, bytes[i]) || take_handshake(dialogue, bytes[i])) {
             continue;
         }
@@ -220,9 +239,14 @@ const struct mpsu_framed *dialogue_request(const struct dialogue *dialogue)
     return &dialogue->request;
 }
 
+bool dialogue_is_halfway(const struct dialogue *dialogue)
+{
+    return dialogue->sent < dialogue->request.size && awaits_handshake(dialogue);
+}
+
 bool dialogue_has_delivered(const struct dialogue *dialogue)
 {
-    return dialogue->is_for_table ? dialogue->earlier_is_out
+    return dialogue->is_for_table ? dialogue->earlier_is_out && dialogue->earlier_is_heard
                                   : is_out(dialogue) && !awaits_handshake(dialogue);
 }
 
@@ -231,9 +255,7 @@ bool dialogue_lacks_echo(const struct dialogue *dialogue)
     return dialogue->has_bad_echo;
 }
 
-bool dialogue_finds_request(const struct dialogue *dialogue, const uint8_t *bytes, size_t count)
+bool dialogue_hears_itself(const struct dialogue *dialogue)
 {
-    const struct mpsu_framed *request = &dialogue->request;
-    return request->size > 0 && count >= request->size &&
-           memcmp(bytes, request->bytes, request->size) == 0;
+    return !dialogue->echoes && dialogue->mirrored > 0 && dialogue->mirrored == dialogue->said.size;
 }

@@ -65,6 +65,10 @@ static enum mpsu_result take_reply(struct exchange *exchange, const struct wire_
     }
     exchange->has_reply = true;
     habits_learn(&line->habits, exchange->request, exchange->last_delay);
+    if (backlog_tables(&line->backlog) == 0 && exchange->reply.result == MPSU_DONE &&
+        line->wire.framing.reply_size == MPSU_REPLY_AT_LEAST) {
+        line->is_padded_size[exchange->reply.data_size] = true;
+    }
     if (!asking_could_be_table(line, &exchange->reply)) {
         backlog_take_reply(&line->backlog, false);
         outage_hear_reply(&line->outage, line->wire.received_at);
@@ -221,7 +225,8 @@ static bool reply_stands(const struct exchange *exchange, enum mpsu_result endin
                reply->size_field < MPSU_EMPTY_TABLE_SIZE;
     }
     /* Counters as long as the table are told from it by their content, or could never be read. */
-    bool has_own_size = reply->result == MPSU_DONE && asking_got_own_size(line, reply);
+    bool has_own_size = reply->result == MPSU_DONE && exchange->request->reply_size >= 0 &&
+                        asking_got_own_size(line, reply);
     return !could_be_table || backlog_tables(&line->backlog) == 0 ||
            (has_own_size && !is_probed(exchange));
 }
@@ -284,7 +289,7 @@ struct mpsu_reply line_ask_module(struct line *line, const struct mpsu_request *
     if (result == MPSU_DONE && wait.checks_tail && line->is_in_step) {
         result = line_expect_silence(line, line->wire.clean_at);
     }
-    line_count(line, result);
+    line->ended_with_reply = result == MPSU_DONE && line->is_in_step && !exchange.ends_with_table;
     exchange.reply.result = result;
     return exchange.reply;
 }
@@ -294,6 +299,7 @@ void line_check_table(struct line *line, usec_t timeout)
     const struct mpsu_request request = mpsu_request_table();
     struct exchange exchange = {
         .line = line, .request = &request, .wait.timeout = timeout, .is_for_table = true};
+    line->ended_with_reply = false;
     enum mpsu_result result = run(&exchange);
     if (result != MPSU_DONE) {
         wire_trace_reply(&line->wire, &request, exchange.began_at, line->reply.bytes,

@@ -46,11 +46,19 @@ void line_count(struct line *line, enum mpsu_result result)
     line->wire.bytes_moved = 0;
 }
 
+size_t line_place_of(const struct line *line, const struct mpsu_request *request)
+{
+    const struct mpsu_id id = {request->bytes[0], request->bytes[1]};
+    size_t place = 0;
+    while (place < line->table.count && !mpsu_same_id(line->table.modules[place].id, id)) {
+        place++;
+    }
+    return place;
+}
+
 bool line_has_wrong_echo(const struct line *line)
 {
-    const struct wire *wire = &line->wire;
-    return dialogue_lacks_echo(&wire->dialogue) ||
-           dialogue_finds_request(&wire->dialogue, wire->input, wire->count);
+    return dialogue_lacks_echo(&line->wire.dialogue) || dialogue_hears_itself(&line->wire.dialogue);
 }
 
 static void describe_fault(struct line *line, enum mpsu_result cause)
@@ -59,7 +67,7 @@ static void describe_fault(struct line *line, enum mpsu_result cause)
     const struct wire *wire = &line->wire;
     if (cause == MPSU_LINK_FAILED) {
         line->fault = wire->fault;
-    } else if (cause == MPSU_BAD_DATA && line_has_wrong_echo(line)) {
+    } else if (line_has_wrong_echo(line)) {
         error_set(&line->fault, "%s",
                   line->settings.echoes
                       ? "echo = yes, but the requests do not come back as they were sent; set "
@@ -90,6 +98,7 @@ void line_go_down(struct line *line, enum mpsu_result cause)
 void line_start_over(struct line *line)
 {
     line->is_in_step = false;
+    line->ended_with_reply = false;
     dialogue_give_up(&line->wire.dialogue);
     line->wire.clean_at = NEVER;
     line->news.table = LINE_NO_TABLE;

@@ -1,5 +1,4 @@
-/* What only the modules' replies can show of a line: a service byte that varies with the reply,
- * and stray bytes that come like a clock. */
+/* An exchange with a module, and all that a rack or a line with quirks needs around it. */
 #include "inside.h"
 
 /* Even intervals that it takes to blame a heartbeat, which is far likelier on a network. */
@@ -11,18 +10,6 @@ static void note_stray_bytes(struct line *line)
     usec_t interval =
         rhythm_note(&line->strays, is_network ? BEATS_ON_A_NETWORK : BEATS_ON_A_CABLE, clock_now());
     line->news.stray_interval = interval != 0 ? interval : line->news.stray_interval;
-}
-
-/* 0 for the supervisor. */
-static uint64_t bit_of(const struct line *line, const struct mpsu_request *request)
-{
-    const struct mpsu_id id = {request->bytes[0], request->bytes[1]};
-    for (size_t place = 0; place < line->table.count; place++) {
-        if (mpsu_same_id(line->table.modules[place].id, id)) {
-            return UINT64_C(1) << place;
-        }
-    }
-    return 0;
 }
 
 /* A module that always fails is tried at even intervals too, so only its first failure counts. */
@@ -37,49 +24,15 @@ static void note_result(struct line *line, uint64_t module, enum mpsu_result res
     }
 }
 
-static bool closes_as_tables_do(const struct line *line)
-{
-    return line->reply.bytes[line->reply.size - 1] == line->wire.framing.service_byte;
-}
-
-/* One odd byte may be noise, so the rack is given another occasion for a reply that is no table. */
-static bool closes_oddly_again(struct line *line, struct line_wait wait)
-{
-    const struct wire_frame first = line->reply;
-    const struct mpsu_request vain = mpsu_resources_vain_request(&line->table);
-    bool is_odd = line->is_in_step && line_expect_silence(line, line->wire.clean_at) == MPSU_DONE &&
-                  wire_is_whole(line_ask_module(line, &vain, wait).result) &&
-                  !closes_as_tables_do(line);
-    line->reply = first;
-    return is_odd;
-}
-
-/* Tables are all alike, so a byte that they share may still be a check of some kind. */
-static struct mpsu_reply try_service_byte(struct line *line, const struct mpsu_request *request,
-                                          struct line_wait wait)
-{
-    struct mpsu_framing *framing = &line->wire.framing;
-    framing->service_rule = MPSU_SERVICE_ANY;
-    struct mpsu_reply reply = line_ask_module(line, request, wait);
-    bool is_odd = wire_is_whole(reply.result) && !closes_as_tables_do(line);
-    bool varies = is_odd && closes_oddly_again(line, wait);
-    framing->service_rule = varies ? MPSU_SERVICE_ANY : MPSU_SERVICE_FIXED;
-    line->news.service_byte_varies |= varies;
-    line->tries_service_byte = !varies && (is_odd || !wire_is_whole(reply.result));
-    if (is_odd && !varies) {
-        reply.result = MPSU_NO_SERVICE_BYTE;
-        line->totals.last_result = reply.result;
-        line_fail(line, reply.result);
-    }
-    return reply;
-}
-
 struct mpsu_reply line_exchange(struct line *line, const struct mpsu_request *request,
                                 struct line_wait wait)
 {
-    struct mpsu_reply reply = line->tries_service_byte ? try_service_byte(line, request, wait)
-                                                       : line_ask_module(line, request, wait);
-    note_result(line, bit_of(line, request), reply.result);
+    struct mpsu_reply reply = {.result = vain_part_replies(line, request, wait.timeout)};
+    if (reply.result == MPSU_DONE) {
+        reply = vain_try_service_byte(line, request, wait);
+        line_count(line, reply.result);
+    }
+    note_result(line, UINT64_C(1) << line_place_of(line, request), reply.result);
     return reply;
 }
 

@@ -133,9 +133,8 @@ static enum mpsu_result fetch_table(struct line *line, usec_t timeout, struct si
 
 static void accept_table(struct line *line, const struct sighting *sighting)
 {
-    if (line->wire.relearns) {
-        line->tries_service_byte = line->settings.framing.service_rule == MPSU_SERVICE_AUTO &&
-                                   sighting->framing.service_rule == MPSU_SERVICE_FIXED;
+    if (line->wire.relearns || !mpsu_resources_equal(&sighting->table, &line->table)) {
+        memset(line->bearings_out, 0, sizeof line->bearings_out);
     }
     line->wire.framing = sighting->framing;
     line->table = sighting->table;

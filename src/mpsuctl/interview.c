@@ -83,7 +83,7 @@ bool ctl_ask_table(struct ctl_interview *interview, struct ctl_heard *heard)
     if (!ask(interview, &request, heard)) {
         return false;
     }
-    if (!dialogue_finds_request(&interview->dialogue, heard->bytes, heard->size)) {
+    if (!dialogue_hears_itself(&interview->dialogue)) {
         return true;
     }
     interview->dialogue.echoes = true;

@@ -44,16 +44,17 @@ struct run_record persist_open(struct rack *rack, struct store *store, struct la
     return run;
 }
 
-/* Of words that meant something else, all that holds is that the module is owed safe values. */
-static void keep_only_safe_debt(struct word_memory *words)
+/* Of words that are new or meant something else, all that holds is a debt of safe values. */
+static bool keep_only_safe_debt(struct word_memory *words, size_t from)
 {
     enum word_debt debt = DEBT_NONE;
     for (size_t i = 0; i < MPSU_MAX_WORDS; i++) {
         debt = words[i].debt == DEBT_SAFE ? DEBT_SAFE : debt;
     }
-    for (size_t i = 0; i < MPSU_MAX_WORDS; i++) {
+    for (size_t i = from; i < MPSU_MAX_WORDS; i++) {
         words[i] = (struct word_memory){.debt = debt};
     }
+    return debt == DEBT_SAFE;
 }
 
 /* Returns the doubts. */
@@ -70,10 +71,12 @@ static unsigned load_outputs(struct rack *rack, size_t slot)
     struct word_memory words[MPSU_MAX_WORDS];
     format_get_outputs(stored, words);
     if (stamp_fits(stamp, &rack->types, module->type, STAMP_OUTPUTS)) {
-        outputs_add(rack->outputs, slot, module->type, &configured, words, stamp_words(stamp));
+        bool is_owed = keep_only_safe_debt(words, stamp_words(stamp));
+        outputs_add(rack->outputs, slot, module->type, &configured, words,
+                    is_owed ? MPSU_MAX_WORDS : stamp_words(stamp));
         return 0;
     }
-    keep_only_safe_debt(words);
+    keep_only_safe_debt(words, 0);
     outputs_add(rack->outputs, slot, module->type, &configured, words, MPSU_MAX_WORDS);
     notices_report(&rack->notices, module, LEVEL_WARNING, JOURNAL_OUTPUT,
                    "its type has changed since its outputs were stored, so they are dropped and "
@@ -127,8 +130,13 @@ static void save_outputs_of(struct rack *rack, size_t slot)
     if (module->type != NULL && mpsu_holds_outputs(module->type)) {
         outputs_remember(rack->outputs, slot, words);
         stamp = stamp_of(module->type, STAMP_OUTPUTS);
-    } else if (store_load(rack->persist.files[FORMAT_OUTPUTS], module->id) == NULL) {
-        return;
+    } else {
+        const uint8_t *stored = store_load(rack->persist.files[FORMAT_OUTPUTS], module->id);
+        if (stored == NULL) {
+            return;
+        }
+        format_get_outputs(stored, words);
+        keep_only_safe_debt(words, 0);
     }
     struct payload payload;
     format_put_outputs(words, &payload);

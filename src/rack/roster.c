@@ -82,6 +82,12 @@ static void add_module(struct roster *roster, size_t slot, struct mpsu_id id)
 
 static void announce_unknown(const struct roster *roster, const struct rack_module *module)
 {
+    if (module->id.index == MPSU_SUPERVISOR) {
+        notices_report(roster->notices, module, LEVEL_WARNING, JOURNAL_MODULE,
+                       "unknown module type 0: the supervisor itself, or padding in the table; "
+                       "listed, but not mapped");
+        return;
+    }
     char base[8] = "none";
     uint16_t free_base = mpsu_free_base(roster->config->types);
     if (free_base != 0) {

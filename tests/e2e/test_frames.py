@@ -113,9 +113,10 @@ def test_the_gateway_learns_it_too_even_from_a_first_write(plant):
 
 @pytest.mark.parametrize("echo, keys, cause", [
     ("on", "", "the adapter echoes them"), ("off", "echo = yes", "set echo = no")])
-def test_a_wrong_echo_keeps_the_link_down_and_is_named(plant, echo, keys, cause):
-    sim = plant.sim(MODULES, "--do", f"echo {echo}")
-    gateway = plant.gateway(sim, rack=keys, ready=False)
+@pytest.mark.parametrize("frames", [("body", "body"), ("02 <06 body xor", "02 >06 body xor >06")])
+def test_a_wrong_echo_keeps_the_link_down_and_is_named(plant, echo, keys, cause, frames):
+    sim, gateway = framed(plant, *frames, "--do", f"echo {echo}", keys=f"timeout_ms = 500\n{keys}",
+                          ready=False)
     gateway.wait_log(cause)
     assert exception_of(gateway.mbpoll, "-t 0 -r 7000", 1) == 0x0B
     assert cause in gateway.ctl("status").stdout

@@ -137,6 +137,23 @@ def test_state_waits_for_a_section_that_was_removed(plant, loses_power):
     assert gateway.mbpoll("-t 3:int -B -r 100") == [70000]
 
 
+@pytest.mark.parametrize("is_removed_for_a_run", [False, True])
+def test_owed_safe_values_reach_every_word_whatever_became_of_the_type(plant, is_removed_for_a_run):
+    right = define(outputs="bits 32 C 6")
+    sim = rack_with(plant, right, "M205")
+    sim.do("fault refuse M205_00 always")
+    gateway = plant.gateway(sim, rack="watchdog_ms = 50\non_stop = safe",
+                            extra=define(outputs="bits 16 C 6"))
+    gateway.master().write(1, 1)
+    wait_until(lambda: sim.writes(), "the safe value")
+    if is_removed_for_a_run:
+        redefine(gateway, "")
+    gateway.stop()
+    sim.do("fault none")
+    redefine(gateway, right)
+    wait_until(lambda: {"07 00 43 00 00 00", "07 00 43 01 00 00"} <= set(sim.writes()))
+
+
 def test_a_trip_that_a_wrong_definition_could_not_finish_is_finished_by_the_right_one(plant):
     right = define(outputs="bits 32 C 6")
     sim = rack_with(plant, right, "M205")

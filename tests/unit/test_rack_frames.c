@@ -111,11 +111,72 @@ static void one_odd_service_byte_is_not_learned_as_varying(void **state)
     assert_string_equal(world->transcript, "> 05 00 43 00 01 00\n> 03 00 44 00\n");
     world_run(world, SECOND);
     assert_int_equal(world_carry_out(world, WRITE(M203, 2)), RACK_DONE);
+    assert_int_equal(world_carry_out(world, WRITE(M203, 4)), RACK_DONE);
 
-    /* Once a module has borne the byte out, it is no longer on trial. */
+    /* Once a module has borne the byte out twice, it is no longer on trial there. */
     world->service_byte = 0x17;
     assert_int_equal(world_carry_out(world, WRITE(M203, 3)), RACK_NO_ANSWER);
     assert_int_equal(world_image(world)->framing.service_rule, MPSU_SERVICE_FIXED);
+    world_free(world);
+}
+
+static void close_empty_replies_otherwise(struct world *world, const uint8_t *request,
+                                          uint8_t *reply, size_t size)
+{
+    (void)request;
+    reply[size - 1] = reply[2] == 0 ? 0x06 : world->service_byte;
+}
+
+static void readings_do_not_bear_the_service_byte_out_for_writes(void **state)
+{
+    (void)state;
+    struct world *world = world_new("", MODULES({M201, 0}, {M203, 0}));
+    world->on_reply = close_empty_replies_otherwise;
+    world_run(world, 2 * SECOND);
+    assert_int_equal(world_carry_out(world, WRITE(M203, 1)), RACK_DONE);
+    assert_int_equal(world_image(world)->failed_exchanges, 0);
+    world_free(world);
+}
+
+/* The rack has missed our handshake. It repeats at once, or after the table has been asked for. */
+static void a_reply_that_is_sent_again_confirms_no_other_write(void **state)
+{
+    (void)state;
+    for (unsigned story = 0; story < 4; story++) {
+        struct world *world = story < 2 ? world_with(ACKNOWLEDGED_KEYS, ACKNOWLEDGED)
+                                        : world_with(HANDSHAKE_KEYS, HANDSHAKES);
+        assert_int_equal(world_carry_out(world, WRITE(M203, 1)), RACK_DONE);
+        world->repeats_itself = true;
+        world->lateness = story % 2 * 300 * MILLISECOND;
+        enum rack_outcome outcome = world_carry_out(world, WRITE(M203, 2));
+        assert_int_equal(world->modules[0].terminals[0], story < 2 ? 2 : 1);
+        assert_int_equal(outcome, story < 2 ? RACK_DONE : RACK_NO_ANSWER);
+        world_free(world);
+    }
+}
+
+static void a_slow_handshake_is_waited_for_once_it_has_cost_an_exchange(void **state)
+{
+    (void)state;
+    struct world *world = world_with(ENQUIRY_KEYS "outage_ms = 1000", ENQUIRY);
+    world->enquiry_time = 200 * MILLISECOND;
+    assert_int_equal(world_carry_out(world, WRITE(M203, 1)), RACK_NO_ANSWER);
+    for (uint16_t value = 2; value < 8; value++) {
+        assert_int_equal(world_carry_out(world, WRITE(M203, value)), RACK_DONE);
+    }
+    assert_int_equal(world_image(world)->outages, 0);
+    world_free(world);
+}
+
+static void padded_readings_are_not_taken_for_tables_that_a_silent_rack_owes(void **state)
+{
+    (void)state;
+    struct world *world = world_new("reply_size = at_least", MODULES({M201, 0}));
+    world->padding = 16;
+    world_run(world, 2 * SECOND);
+    world_cut_power(world, world->now + 400 * MILLISECOND);
+    world_run(world, 1500 * MILLISECOND);
+    assert_int_equal(world_quality(world, MODULE(M201, 0)), QUALITY_GOOD);
     world_free(world);
 }
 
@@ -169,6 +230,10 @@ int main(void)
         cmocka_unit_test(a_lost_or_late_reply_is_no_outage_with_handshakes_either),
         cmocka_unit_test(a_reply_that_fails_its_check_gets_no_handshake),
         cmocka_unit_test(one_odd_service_byte_is_not_learned_as_varying),
+        cmocka_unit_test(readings_do_not_bear_the_service_byte_out_for_writes),
+        cmocka_unit_test(a_reply_that_is_sent_again_confirms_no_other_write),
+        cmocka_unit_test(a_slow_handshake_is_waited_for_once_it_has_cost_an_exchange),
+        cmocka_unit_test(padded_readings_are_not_taken_for_tables_that_a_silent_rack_owes),
         cmocka_unit_test(a_write_whose_echo_is_missing_is_not_confirmed),
         cmocka_unit_test(a_gap_is_kept_and_makes_nothing_stale),
     };

@@ -152,6 +152,7 @@ static void serve(struct world *world, const uint8_t *request, usec_t heard_at)
         answer(world, heard_at, 0, &(struct bytes){1, {ACK}});
     }
     struct bytes reply = reply_to(world, request, mishap);
+    memcpy(world->last_reply, reply.at, world->last_size = reply.size);
     reply.size = mishap == NOT_ANSWERED ? 0 : reply.size;
     spoil(world, mishap, &reply);
     if (world->on_reply != NULL) {
@@ -165,7 +166,7 @@ static void serve(struct world *world, const uint8_t *request, usec_t heard_at)
 
 void far_end_hear(struct world *world, const uint8_t *bytes, size_t size)
 {
-    for (; world->frames >= HANDSHAKES && size > 0 && bytes[0] == ACK; bytes++, size--) {
+    for (; world->frames != BARE && size > 0 && bytes[0] == ACK; bytes++, size--) {
         world->acknowledged++;
     }
     usec_t heard_at = world->now + (usec_t)size * CHARACTER;
@@ -175,8 +176,14 @@ void far_end_hear(struct world *world, const uint8_t *bytes, size_t size)
     }
     if (world->frames == BARE) {
         serve(world, bytes, heard_at);
+    } else if (world->repeats_itself) {
+        struct bytes again = {world->last_size, {0}};
+        memcpy(again.at, world->last_reply, again.size);
+        answer(world, heard_at, world->lateness, &again);
+        world->repeats_itself = false;
     } else if (world->frames == ENQUIRY && bytes[0] == ENQ) {
-        answer(world, heard_at, 0, &(struct bytes){!world->ignores_enquiries, {ACK}});
+        answer(world, heard_at, world->enquiry_time,
+               &(struct bytes){!world->ignores_enquiries, {ACK}});
     } else {
         size_t length = bytes[1];
         assert_true(bytes[0] == STX && size >= length + 4 && bytes[length + 3] == ETX);

@@ -50,12 +50,13 @@ struct far_module {
 /* What a rack may put around requests and replies. */
 enum far_frames {
     BARE,
-    CHECKED,    /* both are 02 [len body] xor 03 */
-    HANDSHAKES, /* the same, but a request ends with <06, and a reply with >06 */
-    ENQUIRY,    /* and a request also begins with 05 <06 */
+    ACKNOWLEDGED, /* both are 02 [len body] xor 03, and a reply ends with >06 */
+    HANDSHAKES,   /* and a request ends with <06 */
+    ENQUIRY,      /* and a request also begins with 05 <06 */
 };
 
-#define CHECKED_KEYS "request_frame = 02 [len body] xor 03\nreply_frame = 02 [len body] xor 03\n"
+#define ACKNOWLEDGED_KEYS                                                                          \
+    "request_frame = 02 [len body] xor 03\nreply_frame = 02 [len body] xor 03 >06\n"
 #define HANDSHAKE_KEYS                                                                             \
     "request_frame = 02 [len body] xor 03 <06\nreply_frame = 02 [len body] xor 03 >06\n"
 #define ENQUIRY_KEYS                                                                               \
@@ -71,6 +72,8 @@ struct world {
     usec_t gap;     /* it is deaf for this long after a reply */
     size_t padding; /* of a reading's data */
     bool ignores_enquiries;
+    usec_t enquiry_time;
+    bool repeats_itself; /* once, late, and in place of hearing a request */
     bool unplugged;
     bool powered_off;
     bool is_deaf_while_busy; /* otherwise requests wait for their turn */
@@ -90,6 +93,8 @@ struct world {
     uint64_t random;
     uint64_t requests;
     uint64_t acknowledged; /* replies */
+    size_t last_size;
+    uint8_t last_reply[MPSU_MAX_FRAMED];
     usec_t replied_until;
     usec_t echoed_until;
     char transcript[TRANSCRIPT_SIZE]; /* "> 00 00 4C 00\n" for each request, until it is full */
