@@ -19,8 +19,8 @@ _mpsuctl_options() {
     watch) printf '%s\n' --interval --count ;;
     trace) printf '%s\n' --racks --masters --output --count ;;
     probe) printf '%s\n' --baud --parity --timeout --rs485 --request-frame --reply-frame \
-        --table-request-bytes ;;
-    tap) printf '%s\n' --baud --parity --stop-bits --rs485 --seconds --output --listen ;;
+        --table-request-bytes --allow ;;
+    tap) printf '%s\n' --baud --parity --stop-bits --rs485 --seconds --output --listen --allow ;;
     esac
 }
 
@@ -47,7 +47,7 @@ _mpsuctl_names() {
 _mpsuctl_candidates() {
     local word=$1 previous=$2 command='' i
     local valued='--@(from|to|after|limit|last|kind|interval|count|baud|parity|timeout|output|*-frame|*-bytes)|-o'
-    valued+='|--stop-bits|--seconds'
+    valued+='|--stop-bits|--seconds|--allow'
     local -a run=("${COMP_WORDS[0]}")
     for ((i = 1; i < COMP_CWORD; i++)); do
         if [[ ${COMP_WORDS[i]} == @(-c|--config|--socket) ]]; then

@@ -1,5 +1,7 @@
 #include "draft.h"
 
+#include <string.h>
+
 #include "base/bytes.h"
 #include "config/config.h"
 #include "mpsu/names.h"
@@ -70,9 +72,26 @@ void ctl_print_modules(FILE *out, const struct mpsu_framing *framing,
     }
 }
 
+static void print_caller(FILE *out, const struct net_list *allow)
+{
+    if (allow->count == 0) {
+        fputs("; Only this machine may dial in, until the device server's address is named:\n"
+              "allow = 127.0.0.0/8 ::1\n",
+              out);
+        return;
+    }
+    char address[NET_TEXT_SIZE];
+    net_format(&allow->networks[0].address, 0, address);
+    unsigned mapped_bits = strchr(address, ':') != NULL ? 0 : 96;
+    fprintf(out, "allow = %s/%u\n", address, allow->networks[0].prefix - mapped_bits);
+}
+
 static void print_port(FILE *out, const struct port_settings *port)
 {
     ctl_put_line(out, "port = %s", port->path);
+    if (port_scheme(port->path) == PORT_LISTEN) {
+        print_caller(out, &port->allow);
+    }
     fprintf(out, "baud = %u\n", port->baud);
     if (port->parity != PORT_PARITY_NONE) {
         fprintf(out, "parity = %s\n", ctl_parity_name(port->parity));

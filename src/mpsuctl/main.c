@@ -14,10 +14,11 @@ enum {
             CTL_BIT(CTL_LAST),
     WATCHING = CTL_BIT(CTL_INTERVAL) | CTL_BIT(CTL_COUNT),
     TRACING = CTL_BIT(CTL_RACKS) | CTL_BIT(CTL_MASTERS) | CTL_BIT(CTL_OUTPUT) | CTL_BIT(CTL_COUNT),
-    PROBING = CTL_BIT(CTL_BAUD) | CTL_BIT(CTL_PARITY) | CTL_BIT(CTL_TIMEOUT) | CTL_BIT(CTL_RS485) |
-              CTL_BIT(CTL_REQUEST_FRAME) | CTL_BIT(CTL_REPLY_FRAME) | CTL_BIT(CTL_TABLE_REQUEST),
-    TAPPING = CTL_BIT(CTL_BAUD) | CTL_BIT(CTL_PARITY) | CTL_BIT(CTL_STOP_BITS) |
-              CTL_BIT(CTL_RS485) | CTL_BIT(CTL_SECONDS) | CTL_BIT(CTL_OUTPUT) | CTL_BIT(CTL_LISTEN),
+    PORT = CTL_BIT(CTL_BAUD) | CTL_BIT(CTL_PARITY) | CTL_BIT(CTL_RS485) | CTL_BIT(CTL_ALLOW),
+    PROBING = PORT | CTL_BIT(CTL_TIMEOUT) | CTL_BIT(CTL_REQUEST_FRAME) | CTL_BIT(CTL_REPLY_FRAME) |
+              CTL_BIT(CTL_TABLE_REQUEST),
+    TAPPING = PORT | CTL_BIT(CTL_STOP_BITS) | CTL_BIT(CTL_SECONDS) | CTL_BIT(CTL_OUTPUT) |
+              CTL_BIT(CTL_LISTEN),
 };
 
 static const struct command {
@@ -80,6 +81,7 @@ static enum ctl_exit print_help(void)
          "          --request-frame TEXT, --reply-frame TEXT, --table-request-bytes 4|6\n"
          "  tap:    --baud N, --parity none|even|odd, --stop-bits 1|2, --rs485,\n"
          "          --seconds N, -o FILE; --listen for two receive-only adapters\n"
+         "  probe, tap: --allow ADDRESS, the device server that may dial in at listen://\n"
          "\nExit codes: 0 done; 1 failed; 2 bad command, name or value; 3 no daemon;\n"
          "4 answered, but a value is bad, a link is down or a self-test failed.");
     return CTL_OK;

@@ -31,6 +31,7 @@ static const struct option known[CTL_OPTION_COUNT + 1] = {
     VALUED(CTL_LIMIT, "limit"),
     VALUED(CTL_LAST, "last"),
     VALUED(CTL_KIND, "kind"),
+    VALUED(CTL_ALLOW, "allow"),
     VALUED(CTL_REQUEST_FRAME, "request-frame"),
     VALUED(CTL_REPLY_FRAME, "reply-frame"),
     VALUED(CTL_TABLE_REQUEST, "table-request-bytes"),

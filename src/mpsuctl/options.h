@@ -22,6 +22,7 @@ enum ctl_option {
     CTL_LIMIT,
     CTL_LAST,
     CTL_KIND,
+    CTL_ALLOW,
     CTL_REQUEST_FRAME,
     CTL_REPLY_FRAME,
     CTL_TABLE_REQUEST,

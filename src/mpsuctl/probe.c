@@ -1,14 +1,13 @@
 /* Progress goes to standard error, so that standard output is a configuration file. */
 #include <limits.h>
-#include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "base/bytes.h"
 #include "base/memory.h"
 #include "commands.h"
 #include "config/config.h"
 #include "interview.h"
+#include "port_options.h"
 #include "report/json.h"
 #include "text.h"
 
@@ -20,6 +19,8 @@ enum verdict { NOT_THIS, FOUND, PORT_FAILED };
 
 struct probe {
     struct port_settings settings;
+    char path[PATH_MAX];
+    struct net_network caller;
     uint64_t baud; /* 0, NULL and 0 if not given */
     const char *parity;
     uint64_t timeout_ms;
@@ -151,12 +152,8 @@ static bool take_framing(const struct ctl_options *options, struct mpsu_framing 
 static bool take_options(const struct ctl_options *options, struct probe *probe)
 {
     probe->parity = options->given[CTL_PARITY];
-    bool is_parity = probe->parity == NULL;
-    for (enum port_parity parity = PORT_PARITY_NONE; !is_parity && parity <= PORT_PARITY_ODD;
-         parity++) {
-        is_parity = strcmp(probe->parity, ctl_parity_name(parity)) == 0;
-    }
-    return (is_parity || error_set(&probe->error, "--parity must be none, even or odd")) &&
+    return ctl_take_parity(options, &probe->settings.parity, &probe->error) &&
+           ctl_take_caller(options, &probe->caller, &probe->settings.allow, &probe->error) &&
            take_framing(options, &probe->framing, &probe->error) &&
            ctl_option_number(options, CTL_BAUD, LEAST_BAUD, MOST_BAUD, &probe->baud,
                              &probe->error) &&
@@ -188,34 +185,20 @@ static enum ctl_exit conclude(const struct ctl_options *options, const struct pr
     return CTL_FAILED;
 }
 
-/* The daemon runs elsewhere. Symlinks stay, since they outlast the device's own name. */
-static char *absolute_path(const char *port)
-{
-    char directory[PATH_MAX];
-    if (port[0] == '/' || port_is_tcp(port) || getcwd(directory, sizeof directory) == NULL) {
-        return memory_copy_text(port);
-    }
-    char *path = memory_new(strlen(directory) + strlen(port) + 2, 1);
-    sprintf(path, "%s/%s", directory, port);
-    return path;
-}
-
 enum ctl_exit ctl_probe(const struct ctl_options *options)
 {
     struct probe probe = {.settings = {.stop_bits = 1, .rs485 = ctl_has(options, CTL_RS485)}};
     if (!take_options(options, &probe)) {
         return ctl_complain(CTL_USAGE, "%s", probe.error.text);
     }
-    if (!port_is_tcp(options->operands[0]) &&
-        !port_check_device_name(options->operands[0], options->operands[0], &probe.error)) {
+    if (!ctl_take_port(options->operands[0], probe.path, sizeof probe.path, &probe.error)) {
         return ctl_complain(CTL_FAILED, "%s", probe.error.text);
     }
-    probe.settings.path = absolute_path(options->operands[0]);
+    probe.settings.path = probe.path;
     probe.tries = json_array();
     enum verdict verdict = search(&probe);
     enum ctl_exit code = verdict == PORT_FAILED ? ctl_complain(CTL_FAILED, "%s", probe.error.text)
                                                 : conclude(options, &probe, verdict == FOUND);
     json_decref(probe.tries);
-    free(probe.settings.path);
     return code;
 }

@@ -181,7 +181,7 @@ static void *run(void *argument)
     return NULL;
 }
 
-static void prepare_end(struct ctl_relay *relay, enum tap_side side)
+static void prepare_end(struct ctl_relay *relay, enum tap_side side, struct net_list allow)
 {
     const struct tap_setup *setup = tap_capture_setup(relay->capture);
     struct end *end = &relay->ends[side];
@@ -190,19 +190,20 @@ static void prepare_end(struct ctl_relay *relay, enum tap_side side)
                                            .baud = setup->baud,
                                            .parity = setup->parity,
                                            .stop_bits = setup->stop_bits,
-                                           .rs485 = setup->rs485};
+                                           .rs485 = setup->rs485,
+                                           .allow = allow};
     end->source = port_source_new(&end->settings, (struct port_hooks){keep_opening, NULL, relay});
 }
 
-struct ctl_relay *ctl_relay_start(struct tap_capture *capture, usec_t duration, int stop_fd,
-                                  struct error *error)
+struct ctl_relay *ctl_relay_start(struct tap_capture *capture, struct net_list allow,
+                                  usec_t duration, int stop_fd, struct error *error)
 {
     struct ctl_relay *relay = memory_new(1, sizeof *relay);
     relay->capture = capture;
     relay->stop_fd = stop_fd;
     relay->ends_at = NEVER;
-    prepare_end(relay, TAP_HOST);
-    prepare_end(relay, TAP_RACK);
+    prepare_end(relay, TAP_HOST, allow);
+    prepare_end(relay, TAP_RACK, allow);
     /* The rack's first, so that the host's first request finds it. */
     struct end *rack = &relay->ends[TAP_RACK];
     struct end *host = &relay->ends[TAP_HOST];

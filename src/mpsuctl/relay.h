@@ -15,8 +15,8 @@ struct ctl_relay_state {
 
 /* Opens the ports of the capture's setup, and fills the capture. It ends by itself after that long,
  * which may be NEVER, or once stop_fd can be read. */
-struct ctl_relay *ctl_relay_start(struct tap_capture *capture, usec_t duration, int stop_fd,
-                                  struct error *error);
+struct ctl_relay *ctl_relay_start(struct tap_capture *capture, struct net_list allow,
+                                  usec_t duration, int stop_fd, struct error *error);
 struct ctl_relay_state ctl_relay_state(const struct ctl_relay *relay);
 /* Waits up to that time. True if it has ended, and then it has been freed. */
 bool ctl_relay_finish(struct ctl_relay *relay, usec_t until);

@@ -1,14 +1,13 @@
 /* mpsuctl tap. This thread only reports, so a terminal that blocks holds up nothing else. */
 #include <fcntl.h>
-#include <limits.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/signalfd.h>
 #include <unistd.h>
 
 #include "base/memory.h"
-#include "draft.h"
 #include "explain.h"
+#include "port_options.h"
 #include "relay.h"
 #include "saver.h"
 #include "text.h"
@@ -26,30 +25,6 @@ struct progress {
     usec_t counted_at;
 };
 
-/* The daemon runs elsewhere. Symlinks stay, since they outlast the device's own name. */
-static bool take_port(const char *given, char port[TAP_MAX_PORT + 1], struct error *error)
-{
-    if (!port_is_tcp(given) && !port_check_device_name(given, given, error)) {
-        return false;
-    }
-    char directory[PATH_MAX] = "";
-    bool is_relative =
-        given[0] != '/' && !port_is_tcp(given) && getcwd(directory, sizeof directory) != NULL;
-    return snprintf(port, TAP_MAX_PORT + 1, "%s%s%s", is_relative ? directory : "",
-                    is_relative ? "/" : "", given) <= TAP_MAX_PORT ||
-           error_set(error, "a port's name has at most %d bytes", TAP_MAX_PORT);
-}
-
-static bool take_parity(const char *given, enum port_parity *parity, struct error *error)
-{
-    for (*parity = PORT_PARITY_NONE; *parity <= PORT_PARITY_ODD; ++*parity) {
-        if (given == NULL || strcmp(given, ctl_parity_name(*parity)) == 0) {
-            return true;
-        }
-    }
-    return error_set(error, "--parity must be none, even or odd");
-}
-
 static bool take_options(const struct ctl_options *options, struct tap_setup *setup,
                          usec_t *duration, struct error *error)
 {
@@ -59,9 +34,9 @@ static bool take_options(const struct ctl_options *options, struct tap_setup *se
     if (!ctl_option_number(options, CTL_BAUD, TAP_LEAST_BAUD, TAP_MOST_BAUD, &baud, error) ||
         !ctl_option_number(options, CTL_STOP_BITS, 1, 2, &stop_bits, error) ||
         !ctl_option_number(options, CTL_SECONDS, 1, TAP_MAX_SECONDS, &seconds, error) ||
-        !take_parity(options->given[CTL_PARITY], &setup->parity, error) ||
-        !take_port(options->operands[0], setup->ports[TAP_HOST], error) ||
-        !take_port(options->operands[1], setup->ports[TAP_RACK], error)) {
+        !ctl_take_parity(options, &setup->parity, error) ||
+        !ctl_take_port(options->operands[0], setup->ports[TAP_HOST], TAP_MAX_PORT + 1, error) ||
+        !ctl_take_port(options->operands[1], setup->ports[TAP_RACK], TAP_MAX_PORT + 1, error)) {
         return false;
     }
     setup->listens = ctl_has(options, CTL_LISTEN);
@@ -187,7 +162,10 @@ enum ctl_exit ctl_tap(const struct ctl_options *options)
     struct tap_setup setup = {0};
     usec_t duration;
     struct error error;
-    if (!take_options(options, &setup, &duration, &error)) {
+    struct net_network caller;
+    struct net_list allow;
+    if (!take_options(options, &setup, &duration, &error) ||
+        !ctl_take_caller(options, &caller, &allow, &error)) {
         return ctl_complain(CTL_USAGE, "%s", error.text);
     }
     char dated[64];
@@ -203,7 +181,7 @@ enum ctl_exit ctl_tap(const struct ctl_options *options)
     struct tap_capture *capture = tap_capture_new(&setup);
     int stop_fd = guard_signals();
     struct ctl_relay *relay = stop_fd >= 0 || error_system(&error, "cannot watch for signals")
-                                  ? ctl_relay_start(capture, duration, stop_fd, &error)
+                                  ? ctl_relay_start(capture, allow, duration, stop_fd, &error)
                                   : NULL;
     enum ctl_exit code;
     if (relay == NULL) {

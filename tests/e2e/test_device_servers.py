@@ -146,15 +146,18 @@ def test_a_device_server_dials_in_again_after_it_has_died(plant):
     second.freeze()
 
 
-def test_the_probe_waits_for_a_caller(plant):
-    port = free_port()
-    probe = Program([BUILD / "mpsuctl", "probe", f"listen://127.0.0.1:{port}"],
-                    plant.directory / "probe.log")
+def test_the_probe_waits_for_the_caller_that_it_is_told_of(plant):
+    sim, port = plant.sim("M203", tcp=True), free_port()
+    probe = Program([BUILD / "mpsuctl", "probe", f"listen://127.0.0.1:{port}", "--allow",
+                     "127.0.0.1"], plant.directory / "probe.log")
     plant.programs.append(probe)
     wait_for_listener(port)
-    with socket.create_connection(("127.0.0.1", port), PATIENCE, ("127.0.0.2", 0)) as caller:
-        assert caller.recv(4) == b"\0\0\x4c\0"
-    probe.process.wait(PATIENCE)
+    with socket.create_connection(("127.0.0.1", port), PATIENCE, ("127.0.0.2", 0)) as stranger:
+        assert stranger.recv(1) == b""
+    caller = Caller(port, int(sim.port.rpartition(":")[2]))
+    assert probe.process.wait(PATIENCE) == 0
+    caller.freeze()
+    assert f"port = listen://127.0.0.1:{port}\nallow = 127.0.0.1/32\n" in probe.log()
 
 
 def test_a_stop_does_not_wait_for_a_connection(plant):
