@@ -169,8 +169,8 @@ class Station:
     def install(self, package):
         """Takes dpkg's default answer, should it ask about the edited configuration."""
         self.guest.put("/tmp/package.deb", package.read_bytes())
-        return self.guest.run("DEBIAN_FRONTEND=noninteractive apt-get install -y "
-                              "-o Dpkg::Options::=--force-confdef /tmp/package.deb && sync")
+        self.guest.run("DEBIAN_FRONTEND=noninteractive apt-get install -y "
+                       "-o Dpkg::Options::=--force-confdef /tmp/package.deb && sync")
 
     def configure(self, boiler="on_reconnect = keep", pumps="on_reconnect = keep"):
         """Takes each rack's policies, which apply from the next start. Returns the file."""

@@ -26,7 +26,8 @@ def plans():
 
 def restored_outputs(rack, recent, record_property):
     """What was stored must be what a master wrote shortly before the cut."""
-    wait_until(lambda: rack.register(ALL_CONFIRMED) == 1, "the relays to be restored")
+    rack.wait_scanned()
+    assert rack.register(ALL_CONFIRMED) == 1, "the relays have not been restored"
     high = rack.terminals().high
     ages = [age for age, value in enumerate(reversed(recent))
             if high in (value, with_a_write_in_doubt(value))]

@@ -37,7 +37,7 @@ def before(bare_station):
     wait_until(lambda: len(station.query("history")) > 100, "some history")
     seen = SimpleNamespace(config=config, watches=watches, records=station.records(),
                            versions=format_versions(station), pid=station.unit("MainPID"))
-    print(station.install(NEW_PACKAGE))
+    station.install(NEW_PACKAGE)
     station.wait_ready()
     return seen
 
