@@ -1,7 +1,6 @@
 """A Debian guest under QEMU: its power, its serial ports, and a root shell in it."""
 import base64
 import contextlib
-import itertools
 import json
 import os
 import socket
@@ -16,9 +15,6 @@ PATIENCE = 300
 UART = "/dev/ttyS1"
 RTU_UART = "/dev/ttyS2"
 ADAPTER = "/dev/serial/by-id/usb-QEMU_QEMU_USB_SERIAL_rack-if00-port0"
-# The serial number and the hub's port make the name above.
-ADAPTER_DEVICE = {"driver": "usb-serial", "id": "adapter", "serial": "rack", "port": "1",
-                  "always-plugged": "on"}
 END_OF_OUTPUT = "=== status "
 
 
@@ -37,8 +33,9 @@ def accept(listener):
         return connection.makefile("rw", errors="replace")
 
 
-def address_of(sim):
-    return sim.port.removeprefix("tcp://")
+def cable_to(sim):
+    host, port = sim.port.removeprefix("tcp://").split(":")
+    return f"host={host},port={port},nodelay=on"
 
 
 class Guest:
@@ -49,7 +46,6 @@ class Guest:
         self.uart_sim = uart_sim
         self.usb_sim = usb_sim
         self.disk = IMAGE.parent / f"{directory.name}.disk"
-        self.cables = itertools.count()
         self.qemu = self.shell = self.monitor = self.rtu = None
         self.ptys = []
         subprocess.run(["cp", "--sparse=always", IMAGE / "disk", self.disk], check=True)
@@ -65,21 +61,20 @@ class Guest:
             "-chardev", f"socket,id=shell,path={self.directory / 'shell'}",
             "-device", "virtio-serial", "-device", "virtserialport,chardev=shell,name=shell",
             "-serial", f"file:{self.directory / 'console.log'}",
-            "-serial", f"tcp:{address_of(self.uart_sim)},nodelay=on",
-            "-chardev", "pty,id=rtu", "-serial", "chardev:rtu", "-device", "qemu-xhci"]
+            "-chardev", f"socket,id=uart,{cable_to(self.uart_sim)}", "-serial", "chardev:uart",
+            "-chardev", "pty,id=rtu", "-serial", "chardev:rtu",
+            "-chardev", f"socket,id=usb,{cable_to(self.usb_sim)},reconnect=1",
+            "-device", "qemu-xhci", "-device", "usb-serial,chardev=usb,serial=rack,port=1"]
 
     def boot(self, adapter=True):
         """Returns once systemd has started all that is enabled."""
+        self.usb_sim.do("cable plug" if adapter else "cable unplug")
         with listen(self.directory / "monitor") as monitor, \
                 listen(self.directory / "shell") as shell:
-            # Paused, so that the adapter is there from the first instruction.
-            self.qemu = Program(self.command() + ["-S"], self.directory / "qemu.log")
+            self.qemu = Program(self.command(), self.directory / "qemu.log")
             self.monitor, self.shell = accept(monitor), accept(shell)
         self.ask("qmp_capabilities")
         self.hold_pty()
-        if adapter:
-            self.plug()
-        self.ask("cont")
         self.run("systemctl is-system-running --wait || { systemctl --failed; false; }")
 
     def hold_pty(self):
@@ -105,8 +100,9 @@ class Guest:
     def wait_off(self):
         status = self.qemu.process.wait(PATIENCE)
         self.qemu = None
-        self.shell.close()
-        self.monitor.close()
+        for stream in (self.shell, self.monitor):
+            with contextlib.suppress(ConnectionError):
+                stream.close()
         # So that no last request can reach a rack after the test has looked at it.
         for sim in (self.uart_sim, self.usb_sim):
             sim.do("cable drop")
@@ -119,9 +115,8 @@ class Guest:
         for pty in self.ptys:
             os.close(pty)
 
-    def ask(self, command, **arguments):
-        print(json.dumps({"execute": command, "arguments": arguments}), file=self.monitor,
-              flush=True)
+    def ask(self, command):
+        print(json.dumps({"execute": command}), file=self.monitor, flush=True)
         for answer in map(json.loads, self.monitor):
             assert "error" not in answer, answer
             if "return" in answer:
@@ -129,16 +124,12 @@ class Guest:
         raise ConnectionError("QEMU has ended")
 
     def plug(self):
-        """With a new connection each time, since QEMU is slow to let go of the last one."""
-        cable = f"usb{next(self.cables)}"
-        host, port = address_of(self.usb_sim).split(":")
-        address = {"type": "inet", "data": {"host": host, "port": port}}
-        self.ask("chardev-add", id=cable, backend={
-            "type": "socket", "data": {"addr": address, "server": False, "nodelay": True}})
-        self.ask("device_add", chardev=cable, **ADAPTER_DEVICE)
+        self.usb_sim.do("cable plug")
 
     def unplug(self):
-        self.ask("device_del", id=ADAPTER_DEVICE["id"])
+        """QEMU takes the adapter off the bus while its socket is closed. Not device_del, in which
+        QEMU 7.2 can crash while the line is busy."""
+        self.usb_sim.do("cable unplug")
         wait_until(lambda: self.attempt(f"test -e {ADAPTER}")[0], "the adapter to go", PATIENCE)
 
     def send(self, script):
