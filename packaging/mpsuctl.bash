@@ -75,7 +75,7 @@ _mpsuctl_candidates() {
 
 _mpsuctl() {
     COMPREPLY=()
-    if [[ $3 == @(-c|--config|--socket|-o|--output|explain) ]]; then
+    if [[ $3 == @(-c|--config|--socket|-o|--output) || ($3 == explain && $2 != -*) ]]; then
         compopt -o default
     else
         _mpsuctl_offer "$2" < <(_mpsuctl_candidates "$2" "$3")

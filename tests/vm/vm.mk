@@ -18,7 +18,7 @@ $(VM_OLD_PACKAGE):
 	rm -r '$(VM)/old' '$(VM)/old.tar'
 
 test-vm:
-	@packaging/dependencies install build deb
+	@packaging/dependencies install build deb vm
 	@+$(REMAKE) $(BUILD)/mpsu-sim
 	@+$(REMAKE) deb
 	@+$(REMAKE) $(VM_OLD_PACKAGE)
