@@ -105,7 +105,7 @@ static void add_own(struct mpsu_frame *frame, const struct mpsu_frame *own, size
 static bool is_valid(const struct mpsu_frame *frame, enum mpsu_direction direction)
 {
     struct mpsu_frame again;
-    struct error error;
+    struct error error = {""};
     return mpsu_frame_parse(mpsu_frame_format(frame, direction).text, direction, &again, &error);
 }
 
