@@ -3,7 +3,10 @@ PYTHON ?= /usr/bin/python3
 # Runs each unit test, for example an emulator.
 RUNNER ?=
 # Most end-to-end tests wait on a paced line, so more of them run at once than there are cores.
-PYTEST_FLAGS ?= -n 6
+PYTEST_FLAGS ?= -n 10
+
+# End-to-end tests to leave out, by parts of their names or their files'.
+SKIPPED ?=
 
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/test_*.c))
 TEST_SUPPORT := $(BUILD)/libsupport.a
@@ -39,11 +42,16 @@ check-calls: $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard src/line/*.c src/rack/*.
 		if (pair[2] in home) print pair[1], home[pair[2]] } }' | tsort >/dev/null
 
 e2e: all
-	@MPSU_BUILD='$(abspath $(BUILD))' $(PYTHON) -m pytest -q -p no:cacheprovider $(PYTEST_FLAGS) tests/e2e
+	@MPSU_BUILD='$(abspath $(BUILD))' $(PYTHON) -m pytest -q -p no:cacheprovider $(PYTEST_FLAGS) \
+		$(if $(SKIPPED),-k '$(SKIPPED:%=not % and) test') tests/e2e
+
+# With the runtimes linked in, each of the thousands of programs that the tests start costs a third less.
+STATIC_RUNTIMES = $(if $(findstring clang,$(CC)),,-static-libasan -static-libubsan -static-libtsan)
+SANITIZED_MAKE = $(REMAKE) CFLAGS='-O1 -g1' LDFLAGS='$(LDFLAGS) $(STATIC_RUNTIMES)'
 
 asan:
-	@+$(REMAKE) BUILD='$(BUILD)/asan' SANITIZE=address,undefined CFLAGS='-O1 -g1' unit
-	@+$(REMAKE) BUILD='$(BUILD)/asan' SANITIZE=address,undefined CFLAGS='-O1 -g1' e2e
+	@+$(SANITIZED_MAKE) BUILD='$(BUILD)/asan' SANITIZE=address,undefined unit
+	@+$(SANITIZED_MAKE) BUILD='$(BUILD)/asan' SANITIZE=address,undefined e2e
 
 tsan:
-	@+$(REMAKE) BUILD='$(BUILD)/tsan' SANITIZE=thread CFLAGS='-O1 -g1' e2e
+	@+$(SANITIZED_MAKE) BUILD='$(BUILD)/tsan' SANITIZE=thread e2e
