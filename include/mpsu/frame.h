@@ -66,6 +66,11 @@ enum mpsu_fit {
     MPSU_WRONG_FRAME,
 };
 
+static inline bool mpsu_item_is_check(enum mpsu_item_kind kind)
+{
+    return kind >= MPSU_ITEM_SUM && kind <= MPSU_ITEM_CRC16;
+}
+
 /* There must be room. */
 void mpsu_frame_add(struct mpsu_frame *frame, enum mpsu_item_kind kind, uint8_t byte);
 bool mpsu_frame_has(const struct mpsu_frame *frame, enum mpsu_item_kind kind);

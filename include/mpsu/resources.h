@@ -25,6 +25,8 @@ bool mpsu_resources_parse(const struct mpsu_reply *reply, struct mpsu_resources 
 bool mpsu_resources_find(const uint8_t *bytes, size_t count, struct mpsu_framing *framing,
                          struct mpsu_resources *resources, size_t *skipped);
 
+/* The count of modules, if it is not listed. */
+size_t mpsu_resources_place(const struct mpsu_resources *resources, struct mpsu_id id);
 bool mpsu_resources_list(const struct mpsu_resources *resources, struct mpsu_id id);
 /* A reading of a module that the rack lacks. It changes nothing, and is refused. */
 struct mpsu_request mpsu_resources_vain_request(const struct mpsu_resources *resources);

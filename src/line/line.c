@@ -48,12 +48,8 @@ void line_count(struct line *line, enum mpsu_result result)
 
 size_t line_place_of(const struct line *line, const struct mpsu_request *request)
 {
-    const struct mpsu_id id = {request->bytes[0], request->bytes[1]};
-    size_t place = 0;
-    while (place < line->table.count && !mpsu_same_id(line->table.modules[place].id, id)) {
-        place++;
-    }
-    return place;
+    return mpsu_resources_place(&line->table,
+                                (struct mpsu_id){request->bytes[0], request->bytes[1]});
 }
 
 bool line_has_wrong_echo(const struct line *line)

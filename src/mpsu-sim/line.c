@@ -12,7 +12,7 @@
 /* Where a character is hardly longer than this, the last moments of a reply are polled through. */
 #define TIMER_LATENESS ((usec_t)50)
 
-enum { BITS_PER_CHARACTER = 10, REQUEST_HEADER = 4 };
+enum { BITS_PER_CHARACTER = 10 };
 /* These take a byte through all its values. */
 enum { FILLER_FACTOR = 77, FILLER_STEP = 51 };
 
@@ -109,12 +109,12 @@ static void serve(struct sim *sim, const uint8_t *request, size_t size_on_wire, 
 static size_t body_size(const struct sim *sim, const struct mpsu_frame *frame)
 {
     size_t head = mpsu_frame_head_size(frame);
-    if (sim->input_size < head + REQUEST_HEADER) {
-        return REQUEST_HEADER;
+    if (sim->input_size < head + MPSU_SHORT_REQUEST) {
+        return MPSU_SHORT_REQUEST;
     }
     struct mpsu_request request = {.size =
                                        (uint8_t)model_request_size(&sim->model, sim->input + head)};
-    memcpy(request.bytes, sim->input + head, REQUEST_HEADER);
+    memcpy(request.bytes, sim->input + head, MPSU_SHORT_REQUEST);
     size_t least = mpsu_request_size(&sim->framing, &request);
     size_t stated = mpsu_frame_stated_size(frame, sim->input, sim->input_size);
     return stated > least && stated <= MPSU_MAX_REQUEST ? stated : least;
@@ -143,7 +143,7 @@ static bool take_request(struct sim *sim, usec_t now)
         return sim->input_size > 0 && now >= sim->input_at + PART_REQUEST_LIMIT &&
                drop_request(sim, sim->input_size);
     }
-    bool is_known = sim->input_size >= mpsu_frame_head_size(&frame) + REQUEST_HEADER;
+    bool is_known = sim->input_size >= mpsu_frame_head_size(&frame) + MPSU_SHORT_REQUEST;
     if (is_known && mpsu_frame_judge(&frame, body, sim->input, needed) != MPSU_FITS) {
         return drop_request(sim, size);
     }

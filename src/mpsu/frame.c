@@ -86,11 +86,6 @@ static struct span checked_span(const struct mpsu_frame *frame, size_t body_size
                          offset_of(frame, frame->checked_to, body_size)};
 }
 
-static bool is_check(struct mpsu_item item)
-{
-    return item.kind >= MPSU_ITEM_SUM && item.kind <= MPSU_ITEM_CRC16;
-}
-
 static uint16_t check_of(struct mpsu_item item, const uint8_t *bytes, struct span span)
 {
     if (item.kind == MPSU_ITEM_CRC16) {
@@ -123,7 +118,7 @@ struct mpsu_framed mpsu_frame_wrap(const struct mpsu_frame *frame, const uint8_t
     /* Last, since a check may stand before what it covers. */
     for (size_t i = 0; i < frame->count; i++) {
         struct mpsu_item item = frame->items[i];
-        if (is_check(item)) {
+        if (mpsu_item_is_check(item.kind)) {
             bytes_put_le(framed.bytes + offset_of(frame, i, body_size), item_size(item, 0),
                          check_of(item, framed.bytes, checked_span(frame, body_size)));
         }
@@ -176,7 +171,7 @@ enum mpsu_fit mpsu_frame_judge(const struct mpsu_frame *frame, size_t body_size,
         if (item.kind == MPSU_ITEM_BYTE && bytes[at] != item.byte) {
             fit = MPSU_WRONG_CLOSING;
         } else if ((is_length(item) && bytes_le(bytes + at, size) != body_size) ||
-                   (is_check(item) && checked.to <= count &&
+                   (mpsu_item_is_check(item.kind) && checked.to <= count &&
                     bytes_le(bytes + at, size) != check_of(item, bytes, checked))) {
             fit = MPSU_WRONG_FRAME;
         }

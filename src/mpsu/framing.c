@@ -3,8 +3,6 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { LONG_TABLE_REQUEST = 6 };
-
 static void add_affix(struct mpsu_frame *frame, const struct mpsu_affix *affix)
 {
     for (size_t i = 0; i < affix->size; i++) {
@@ -49,7 +47,7 @@ size_t mpsu_request_size(const struct mpsu_framing *framing, const struct mpsu_r
 {
     bool is_long =
         framing->table_request == MPSU_TABLE_REQUEST_LONG && mpsu_is_table_request(request);
-    return is_long ? LONG_TABLE_REQUEST : request->size;
+    return is_long ? MPSU_LONG_REQUEST : request->size;
 }
 
 static void append(struct mpsu_framing_text *description, const char *one, const char *other)

@@ -2,16 +2,20 @@
 
 #include "base/bytes.h"
 
-enum { TEST_CODE_AT = 4, M201_INDEX = 3, M201_READ = 'D', M201_REQUEST_SIZE = 4 };
+enum { TEST_CODE_AT = 4, M201_INDEX = 3, M201_READ = 'D' };
+
+size_t mpsu_resources_place(const struct mpsu_resources *resources, struct mpsu_id id)
+{
+    size_t place = 0;
+    while (place < resources->count && !mpsu_same_id(resources->modules[place].id, id)) {
+        place++;
+    }
+    return place;
+}
 
 bool mpsu_resources_list(const struct mpsu_resources *resources, struct mpsu_id id)
 {
-    for (size_t i = 0; i < resources->count; i++) {
-        if (mpsu_same_id(resources->modules[i].id, id)) {
-            return true;
-        }
-    }
-    return false;
+    return mpsu_resources_place(resources, id) < resources->count;
 }
 
 bool mpsu_resources_parse(const struct mpsu_reply *reply, struct mpsu_resources *resources)
@@ -78,7 +82,7 @@ struct mpsu_request mpsu_resources_vain_request(const struct mpsu_resources *res
         absent.number++;
     }
     return (struct mpsu_request){.bytes = {absent.index, absent.number, M201_READ},
-                                 .size = M201_REQUEST_SIZE,
+                                 .size = MPSU_SHORT_REQUEST,
                                  .reply_size = MPSU_ANY_SIZE};
 }
 

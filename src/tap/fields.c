@@ -162,7 +162,7 @@ static struct mpsu_frame frame_of(const struct table *table, const struct readin
         mpsu_frame_add(&frame, kind,
                        kind == MPSU_ITEM_BODY || kind == MPSU_ITEM_ANY ? 0 : table->usual[column]);
         frame.checked_to = column + 1 == table->to ? frame.count : frame.checked_to;
-        has_check |= kind >= MPSU_ITEM_SUM && kind <= MPSU_ITEM_CRC16;
+        has_check |= mpsu_item_is_check(kind);
         column += kind == MPSU_ITEM_CRC16;
     }
     if (!has_check || (table->from == table->body && table->to == table->body + 1)) {

@@ -6,6 +6,7 @@
 #include "mpsu/names.h"
 #include "mpsu/request.h"
 #include "support/configs.h"
+#include "support/requests.h"
 #include "support/unit.h"
 
 /* The heading is on line 5, and what follows begins on line 8. */
@@ -15,14 +16,6 @@
 #define REFUSE(...)                                                                                \
     configs_refuse((struct configs_fault[]){__VA_ARGS__},                                          \
                    COUNT_OF(((struct configs_fault[]){__VA_ARGS__})))
-
-static void assert_request(struct mpsu_request request, int reply_size, const uint8_t *bytes,
-                           size_t size)
-{
-    assert_int_equal(request.size, size);
-    assert_memory_equal(request.bytes, bytes, size);
-    assert_int_equal(request.reply_size, reply_size);
-}
 
 static void a_type_is_known_to_sections_before_it(void **state)
 {

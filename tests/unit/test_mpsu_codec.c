@@ -6,17 +6,10 @@
 #include "mpsu/analog.h"
 #include "mpsu/names.h"
 #include "mpsu/resources.h"
+#include "support/requests.h"
 #include "support/unit.h"
 
 static const struct mpsu_framing usual = {MPSU_SIZE_DATA, MPSU_SERVICE_FIXED, .service_byte = 0x16};
-
-static void assert_request(struct mpsu_request request, int reply_size, const uint8_t *bytes,
-                           size_t size)
-{
-    assert_int_equal(request.size, size);
-    assert_memory_equal(request.bytes, bytes, size);
-    assert_int_equal(request.reply_size, reply_size);
-}
 
 static void supervisor_requests(void **state)
 {
