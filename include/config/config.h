@@ -28,10 +28,11 @@ enum {
     CONFIG_MAX_TAG_NAME = 255,      /* bytes, of a tag or a sensor */
     CONFIG_MAX_TIMEOUT_MS = 65535,
     CONFIG_CALIBRATION_TERMS = 4,
+    CONFIG_MAX_TAG_BITS = 3,
 };
 
 enum config_word_order { CONFIG_HIGH_FIRST, CONFIG_LOW_FIRST };
-enum config_bad_data { CONFIG_BAD_DATA_EXCEPTION, CONFIG_BAD_DATA_HOLD };
+enum config_bad_data { CONFIG_BAD_DATA_EXCEPTION, CONFIG_BAD_DATA_HOLD, CONFIG_BAD_DATA_NAN };
 enum config_write_reply { CONFIG_REPLY_CONFIRMED, CONFIG_REPLY_QUEUED };
 enum config_framing { CONFIG_FRAMING_MBAP, CONFIG_FRAMING_RTU };
 enum config_outputs { CONFIG_OUTPUTS_KEEP, CONFIG_OUTPUTS_RESTORE, CONFIG_OUTPUTS_SAFE };
@@ -42,6 +43,8 @@ enum config_table { TABLE_COILS, TABLE_DISCRETE_INPUTS, TABLE_INPUT, TABLE_HOLDI
 enum config_tag_type { TAG_BIT, TAG_INT16, TAG_UINT16, TAG_INT32, TAG_UINT32, TAG_FLOAT32 };
 enum config_tag_mode { TAG_VALUE, TAG_RATE, TAG_TOTAL };
 enum config_record { RECORD_OFF, RECORD_LAST, RECORD_MEAN, RECORD_CHANGE };
+enum config_signal_kind { SIGNAL_NONE, SIGNAL_CURRENT, SIGNAL_VOLTAGE };
+enum config_curve { CURVE_LINEAR, CURVE_SQRT };
 
 struct config_gateway {
     char *state_dir;      /* default: $STATE_DIRECTORY, or else NULL and nothing is stored */
@@ -57,8 +60,9 @@ struct config_tcp {
     char *name; /* empty for a plain [tcp] */
     struct net_endpoint listen;
     enum config_framing framing;
-    struct net_list allow;       /* default: ::/0, which holds IPv4 too */
-    struct net_list allow_write; /* default: 127.0.0.0/8 and ::1 */
+    enum config_bad_data on_bad_data; /* the gateway's */
+    struct net_list allow;            /* default: ::/0, which holds IPv4 too */
+    struct net_list allow_write;      /* default: 127.0.0.0/8 and ::1 */
     struct net_list priority;
     uint32_t max_connections; /* 1024 */
     uint32_t idle_timeout_ms; /* 600000; 0 is off */
@@ -67,7 +71,8 @@ struct config_tcp {
 
 struct config_rtu {
     char *name;
-    struct port_settings port; /* 19200, even, 1 */
+    struct port_settings port;        /* 19200, even, 1 */
+    enum config_bad_data on_bad_data; /* the gateway's */
     uint32_t reply_delay_ms;
     uint32_t reply_limit_ms; /* 1000: a reply not ready by then is never sent */
     bool echo;
@@ -93,11 +98,34 @@ struct config_module {
     uint16_t safe[MPSU_MAX_WORDS]; /* as the rack takes them */
 };
 
+/* A span in mA or V, with `from` below `to`. */
+struct config_signal {
+    enum config_signal_kind kind;
+    double from;
+    double to;
+};
+
+/* A transmitter or an actuator. With a signal, it stands in place of the calibration. */
+struct config_scale {
+    struct config_signal signal;
+    double shunt; /* ohms, above 0; 250 */
+    double low;   /* at the signal's `from`; by default that itself */
+    double high;  /* at its `to`, likewise. Never the same as `low`, but perhaps below it */
+    enum config_curve curve;
+};
+
 struct config_tag {
     char *name;
-    char *unit;        /* never NULL */
+    const char
+        *file;     /* where it is defined, as messages name it; the configuration owns the text */
+    unsigned line; /* or the row of a signal list */
+    char *unit;    /* never NULL */
     char *description; /* never NULL */
     struct mpsu_channel source;
+    uint8_t
+        bits; /* 1; or adjacent discrete inputs of the module, of which the source is the lowest */
+    char **states;  /* NULL, or the name of each of the 1 << bits values */
+    bool exclusive; /* only an exclusive tag may write this output */
     bool has_address;
     uint16_t address;
     enum config_table table;
@@ -108,9 +136,13 @@ struct config_tag {
     enum config_tag_mode mode;
     uint32_t rate_window_ms;                      /* 1000 */
     double calibration[CONFIG_CALIBRATION_TERMS]; /* a0 first; a sensor's is copied here */
-    double min;                                   /* -INFINITY if not set */
-    double max;                                   /* INFINITY if not set */
+    struct config_scale scale;                    /* likewise */
+    uint32_t smoothing_ms; /* a time constant; 0 is none. Only for inputs that are not discrete */
+    uint8_t decimals;      /* to show; by default what the channel resolves */
+    double min;            /* -INFINITY if not set */
+    double max;            /* INFINITY if not set */
     double hysteresis;
+    uint32_t alarm_delay_ms;
     enum config_record record;
     uint32_t record_period_ms; /* 10000 */
     double deadband;
@@ -173,6 +205,8 @@ struct config {
     size_t rack_count;
     struct config_recorder recorder;
     struct config_monitor monitor;
+    char **files; /* the configuration itself, and then its signal lists */
+    size_t file_count;
 };
 
 /* Opens nothing but the file. A fault reads "file:line: cause". */
@@ -201,6 +235,15 @@ void config_warnings(const struct config *config, void (*warn)(void *context, co
                      void *context);
 /* One of those, which `status` repeats. NULL if it does not apply. */
 const char *config_policy_warning(const struct config_rack *rack);
+
+/* The volts at the terminals for a value of the signal, in its mA or V. */
+static inline double config_signal_volts(const struct config_scale *scale, double level)
+{
+    return scale->signal.kind == SIGNAL_CURRENT ? level * scale->shunt / 1000 : level;
+}
+
+/* NULL if the tag gives that value no name. */
+const char *config_state_name(const struct config_tag *tag, double value);
 
 /* Addresses that a value of the type occupies. */
 static inline unsigned config_tag_width(enum config_tag_type type)

@@ -26,6 +26,7 @@ enum rack_quality {
     QUALITY_GONE = 5,
     QUALITY_STALE = 6,
     QUALITY_TEST_FAILED = 7,
+    QUALITY_SIGNAL_FAULT = 8, /* of a tag, and never of a module */
 };
 
 enum rack_state {

@@ -15,7 +15,15 @@ enum tag_status { TAG_IN_RANGE = 0, TAG_BELOW = 1, TAG_ABOVE = 2, TAG_SOURCE_BAD
 struct tag_reading {
     struct rack_value source; /* with the value in engineering units */
     enum tag_status status;
+    usec_t alarm_since; /* UTC; 0 unless it is an alarm */
 };
+
+/* The one rule for every list and count of alarms. */
+static inline bool tag_is_alarm(struct tag_reading reading)
+{
+    return reading.status == TAG_BELOW || reading.status == TAG_ABOVE ||
+           reading.source.quality == QUALITY_SIGNAL_FAULT;
+}
 
 /* A tag's value, or its status register, at an address. */
 struct tag_cell {

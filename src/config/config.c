@@ -34,6 +34,8 @@ struct config *config_parse(const char *name, const uint8_t *bytes, size_t size,
 {
     struct document document = {.file = name, .error = error};
     struct config *config = memory_new(1, sizeof *config);
+    config->files = memory_new(1, sizeof *config->files);
+    config->files[config->file_count++] = memory_copy_text(name);
     bool ok = read_document(&document, bytes, size) && build(&document, config);
     config_document_free(&document);
     if (!ok) {
@@ -102,6 +104,10 @@ static void free_rack(struct config_rack *rack)
         free(rack->tags[i].name);
         free(rack->tags[i].unit);
         free(rack->tags[i].description);
+        for (size_t k = 0; rack->tags[i].states != NULL && k < 1U << rack->tags[i].bits; k++) {
+            free(rack->tags[i].states[k]);
+        }
+        free(rack->tags[i].states);
     }
     free(rack->tags);
     free(rack->modules);
@@ -133,6 +139,10 @@ void config_free(struct config *config)
     }
     free(config->monitor.hosts);
     net_list_free(&config->monitor.allow);
+    for (size_t i = 0; i < config->file_count; i++) {
+        free(config->files[i]);
+    }
+    free(config->files);
     free(config->tcp);
     free(config->rtu);
     free(config->racks);

@@ -54,7 +54,7 @@ static bool find_kind(struct document *document, const char *word, unsigned line
         if (strcasecmp(word, config_section_rule(*kind)->word) == 0) {
             return true;
         }
-        config_consider(&nearest, config_section_rule(*kind)->word);
+        suggestion_consider(&nearest, config_section_rule(*kind)->word);
     }
     return config_fault(document, line, "unknown section [%s]; did you mean [%s]?",
                         config_excerpt(word).text, nearest.name);
@@ -125,7 +125,7 @@ const struct key *config_find_key(struct document *document, const struct sectio
     char elsewhere[64] = "";
     for (size_t row = 0; (key = config_key_at(row)) != NULL; row++) {
         if (key->section == section->kind) {
-            config_consider(&nearest, key->name);
+            suggestion_consider(&nearest, key->name);
         } else if (strcasecmp(key->name, name) == 0) {
             snprintf(elsewhere, sizeof elsewhere, " (it is a key of [%s])",
                      config_section_rule(key->section)->word);

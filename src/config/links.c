@@ -10,9 +10,10 @@
 enum { REPLY_LIMIT_MS = 1000 };
 
 static bool build_tcp(struct document *document, const struct section *section,
-                      struct config_tcp *tcp)
+                      enum config_bad_data on_bad_data, struct config_tcp *tcp)
 {
     *tcp = (struct config_tcp){.name = memory_copy_text(section->name),
+                               .on_bad_data = on_bad_data,
                                .max_connections = 1024,
                                .idle_timeout_ms = 600000,
                                .reply_limit_ms = REPLY_LIMIT_MS};
@@ -29,10 +30,11 @@ static bool build_tcp(struct document *document, const struct section *section,
 }
 
 static bool build_rtu(struct document *document, const struct section *section,
-                      struct config_rtu *rtu)
+                      enum config_bad_data on_bad_data, struct config_rtu *rtu)
 {
     *rtu = (struct config_rtu){.name = memory_copy_text(section->name),
                                .port = {.baud = 19200, .parity = PORT_PARITY_EVEN, .stop_bits = 1},
+                               .on_bad_data = on_bad_data,
                                .reply_limit_ms = REPLY_LIMIT_MS};
     if (!config_fill(document, section, rtu) || !config_check_port(document, section, &rtu->port)) {
         return false;
@@ -183,10 +185,10 @@ bool config_build_links(struct document *document, struct config *config)
     config->racks = memory_new(racks->count, sizeof *config->racks);
     bool ok = true;
     for (size_t i = 0; ok && i < tcp->count; i++) {
-        ok = build_tcp(document, &tcp->items[i], &config->tcp[i]);
+        ok = build_tcp(document, &tcp->items[i], config->gateway.on_bad_data, &config->tcp[i]);
     }
     for (size_t i = 0; ok && i < rtu->count; i++) {
-        ok = build_rtu(document, &rtu->items[i], &config->rtu[i]);
+        ok = build_rtu(document, &rtu->items[i], config->gateway.on_bad_data, &config->rtu[i]);
     }
     for (size_t i = 0; ok && i < racks->count; i++) {
         ok = build_rack(document, config, i);

@@ -69,7 +69,7 @@ struct config_rack *config_take_rack(const struct config *config, const char **t
     typed.text[strcspn(typed.text, ".")] = '\0';
     struct suggestion nearest = {.typed = typed.text};
     for (size_t i = 0; i < config->rack_count; i++) {
-        config_consider(&nearest, config->racks[i].name);
+        suggestion_consider(&nearest, config->racks[i].name);
     }
     error_set(error, "there is no [rack %s]; did you mean \"%s\"?", typed.text, nearest.name);
     return NULL;

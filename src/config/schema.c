@@ -5,7 +5,7 @@
 
 enum { MINUTE_MS = 60000, HOUR_MS = 3600000, DAY_MS = 86400000 };
 enum { MIN_BAUD = 50, MAX_BAUD = 4000000, MAX_UNIT = 247, MAX_PATH = 4095, MAX_RETRIES = 1000 };
-enum { MAX_GAP_MS = 1000 };
+enum { MAX_GAP_MS = 1000, MAX_DECIMALS = 9 };
 enum { MAX_MODULE_SECTIONS = CONFIG_MAX_RACKS * CONFIG_MAX_MODULES };
 
 static const struct section_rule sections[SECTION_KINDS] = {
@@ -39,24 +39,28 @@ static const struct section_rule sections[SECTION_KINDS] = {
 #define SCAN(field) FIELD(SECTION_MODULE, config_module, #field, scan.field), .reloads = true
 /* A sensor is read as a tag that has only these keys. */
 #define SENSOR(field) FIELD(SECTION_SENSOR, config_tag, #field, field), .reloads = true
+#define SENSOR_SCALE(field) FIELD(SECTION_SENSOR, config_tag, #field, scale.field), .reloads = true
+#define TAG_SCALE(field) FIELD(SECTION_TAG, config_tag, #field, scale.field), .reloads = true
 #define TAG(field) FIELD(SECTION_TAG, config_tag, #field, field), .reloads = true
 
 #define WHOLE(from, to) .kind = VALUE_WHOLE, .least = (from), .most = (to)
 #define CHOICE(words) .kind = VALUE_CHOICE, .choices = (words)
 #define PATH .kind = VALUE_WORD, .least = 1, .most = MAX_PATH
+#define BAD_DATA CHOICE("exception|hold|nan")
 #define ACCESS_LIST .kind = VALUE_NETWORKS, .reloads = true
 
 static const struct key keys[] = {
     {GATEWAY(state_dir), PATH},
     {GATEWAY(control_socket), PATH},
     {GATEWAY(word_order), CHOICE("high_first|low_first")},
-    {GATEWAY(on_bad_data), CHOICE("exception|hold")},
+    {GATEWAY(on_bad_data), BAD_DATA},
     {GATEWAY(write_reply), CHOICE("confirmed|queued")},
     {GATEWAY(write_deadline_ms), WHOLE(1, HOUR_MS)},
     {GATEWAY(write_queue), WHOLE(1, UINT16_MAX)},
 
     {TCP(listen), .kind = VALUE_ENDPOINT, .example = "0.0.0.0:502"},
     {TCP(framing), CHOICE("mbap|rtu")},
+    {TCP(on_bad_data), BAD_DATA},
     {TCP(allow), ACCESS_LIST},
     {TCP(allow_write), ACCESS_LIST},
     {TCP(priority), ACCESS_LIST},
@@ -69,6 +73,7 @@ static const struct key keys[] = {
     {RTU_AS("parity", port.parity), CHOICE("none|even|odd")},
     {RTU_AS("stop_bits", port.stop_bits), WHOLE(1, 2)},
     {RTU_AS("rs485", port.rs485), .kind = VALUE_FLAG},
+    {RTU(on_bad_data), BAD_DATA},
     {RTU(reply_delay_ms), WHOLE(0, MINUTE_MS)},
     {RTU(reply_limit_ms), WHOLE(1, HOUR_MS)},
     {RTU(echo), .kind = VALUE_FLAG},
@@ -133,7 +138,12 @@ static const struct key keys[] = {
     {MODULE(address), WHOLE(MPSU_FIRST_BASE, MPSU_LAST_BASE)},
     {.section = SECTION_MODULE, .name = "safe", .kind = VALUE_LIST},
 
-    {SENSOR(calibration), .kind = VALUE_CALIBRATION, .example = "-2.5, 2.5"},
+    {SENSOR(calibration), .kind = VALUE_CALIBRATION},
+    {SENSOR_SCALE(signal), .kind = VALUE_SIGNAL},
+    {SENSOR_SCALE(shunt), .kind = VALUE_REAL},
+    {SENSOR_SCALE(low), .kind = VALUE_REAL},
+    {SENSOR_SCALE(high), .kind = VALUE_REAL},
+    {SENSOR_SCALE(curve), CHOICE("linear|sqrt")},
     {SENSOR(unit), .kind = VALUE_WORD, .most = CONFIG_MAX_NAME},
 
     {TAG(source), .kind = VALUE_REFERENCE, .example = "boiler.M204_00.3"},
@@ -142,13 +152,24 @@ static const struct key keys[] = {
     {TAG(type), CHOICE("bit|int16|uint16|int32|uint32|float32")},
     {TAG(unit), .kind = VALUE_WORD, .most = CONFIG_MAX_NAME},
     {TAG(description), .kind = VALUE_PROSE, .most = CONFIG_MAX_DESCRIPTION},
+    {TAG_SCALE(signal), .kind = VALUE_SIGNAL},
+    {TAG_SCALE(shunt), .kind = VALUE_REAL},
+    {TAG_SCALE(low), .kind = VALUE_REAL},
+    {TAG_SCALE(high), .kind = VALUE_REAL},
+    {TAG_SCALE(curve), CHOICE("linear|sqrt")},
     {TAG(calibration), .kind = VALUE_CALIBRATION},
     {.section = SECTION_TAG, .name = "sensor", .kind = VALUE_REFERENCE, .reloads = true},
     {TAG(mode), CHOICE("value|rate|total")},
     {TAG(rate_window_ms), WHOLE(1, HOUR_MS)},
+    {TAG(bits), WHOLE(1, CONFIG_MAX_TAG_BITS)},
+    {.section = SECTION_TAG, .name = "states", .kind = VALUE_LIST, .reloads = true},
+    {TAG(smoothing_ms), WHOLE(0, HOUR_MS)},
+    {TAG(decimals), WHOLE(0, MAX_DECIMALS)},
+    {TAG(exclusive), .kind = VALUE_FLAG},
     {TAG(min), .kind = VALUE_REAL},
     {TAG(max), .kind = VALUE_REAL},
     {TAG(hysteresis), .kind = VALUE_REAL},
+    {TAG(alarm_delay_ms), WHOLE(0, DAY_MS)},
     {TAG(status_address), WHOLE(0, UINT16_MAX)},
     {TAG(record), CHOICE("off|last|mean|change")},
     {TAG(record_period_ms), WHOLE(1, DAY_MS)},

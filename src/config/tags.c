@@ -46,7 +46,7 @@ static bool unknown_sensor(const struct builder *builder, const struct entry *en
     struct error *error = builder->document->error;
     struct suggestion nearest = {.typed = entry->value};
     for (size_t i = 0; i < builder->sensor_count; i++) {
-        config_consider(&nearest, builder->sensors[i].name);
+        suggestion_consider(&nearest, builder->sensors[i].name);
     }
     error_set(error, "there is no [sensor %s]", config_excerpt(entry->value).text);
     if (nearest.name != NULL) {
@@ -135,7 +135,10 @@ static enum config_table default_table(const struct config_tag *tag)
 static bool settle_layout(const struct builder *builder, const struct section *section,
                           struct config_tag *tag)
 {
-    bool is_discrete = tag->source.kind == MPSU_BITS;
+    bool is_discrete = tag->source.kind == MPSU_BITS && tag->bits == 1;
+    if (tag->bits > 1 && config_entry(section, "type") == NULL) {
+        tag->type = TAG_UINT16;
+    }
     bool has_table = config_entry(section, "table") != NULL;
     if (config_entry(section, "type") == NULL && is_discrete) {
         tag->type = has_table && !holds_bits(tag->table) ? TAG_UINT16 : TAG_BIT;
@@ -198,7 +201,7 @@ static void claim_addresses(struct builder *builder, const struct section *secti
 }
 
 static struct config_tag *append_tag(struct config_rack *rack, const struct section *section,
-                                     struct mpsu_channel source)
+                                     const char *file, struct mpsu_channel source)
 {
     rack->tags = config_make_room(rack->tags, rack->tag_count, sizeof *rack->tags);
     rack->tags[rack->tag_count] =
@@ -206,6 +209,11 @@ static struct config_tag *append_tag(struct config_rack *rack, const struct sect
                             .unit = memory_copy_text(""),
                             .description = memory_copy_text(""),
                             .source = source,
+                            .file = file,
+                            .line = section->line,
+                            .bits = 1,
+                            .scale.shunt = 250,
+                            .decimals = source.kind == MPSU_ANALOG ? 2 : 0,
                             .has_address = config_entry(section, "address") != NULL,
                             .has_status_address = config_entry(section, "status_address") != NULL,
                             .type = TAG_FLOAT32,
@@ -228,11 +236,24 @@ static bool build_tag(struct builder *builder, const struct section *section)
         !mpsu_parse_channel(rack->types, config_excerpt(channel).text, &source, document->error)) {
         return config_entry_fault(document, entry);
     }
-    struct config_tag *tag = append_tag(rack, section, source);
+    struct config_tag *tag = append_tag(rack, section, builder->config->files[0], source);
     if (!config_fill(document, section, tag) || !apply_sensor(builder, section, tag) ||
         !check_mask(builder, section, rack, source) || !check_mode(builder, section, tag) ||
         !settle_layout(builder, section, tag) || !check_limits(document, section, tag)) {
         return false;
+    }
+    if (config_entry(section, "low") == NULL) {
+        tag->scale.low = tag->scale.signal.from;
+        tag->scale.high = tag->scale.signal.to;
+    }
+    if (config_entry(section, "states") != NULL) {
+        struct items items;
+        config_items(config_entry(section, "states")->value, ",", &items, document->error);
+        tag->states = memory_new(1U << tag->bits, sizeof *tag->states);
+        for (size_t i = 0; i < 1U << tag->bits; i++) {
+            tag->states[i] = memory_copy_text(i < items.count ? config_trim(items.at[i]) : "");
+        }
+        config_items_free(&items);
     }
     claim_addresses(builder, section, rack, tag);
     return true;
@@ -258,4 +279,10 @@ bool config_build_tags(struct document *document, struct config *config)
     free(builder.sensors);
     free(builder.claims);
     return ok;
+}
+
+const char *config_state_name(const struct config_tag *tag, double value)
+{
+    bool is_state = tag->states != NULL && value >= 0 && value < (1U << tag->bits);
+    return is_state && value == floor(value) ? tag->states[(size_t)value] : NULL;
 }

@@ -1,13 +1,12 @@
 #include "text.h"
 
-#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/memory.h"
 
-enum { EXCERPT_BYTES = 100, COMPARED_BYTES = 64 };
+enum { EXCERPT_BYTES = 100 };
 
 bool config_is_among(char c, const char *set)
 {
@@ -83,40 +82,4 @@ struct excerpt config_heading(const char *word, const char *name)
     struct excerpt heading;
     snprintf(heading.text, sizeof heading.text, "[%s%s%s]", word, name[0] != '\0' ? " " : "", name);
     return heading;
-}
-
-static size_t smaller(size_t a, size_t b)
-{
-    return a < b ? a : b;
-}
-
-/* Insertions and deletions only, so that "timeout" is nearer to "timeout_ms" than to "unit". */
-static size_t distance_between(const char *a, const char *b)
-{
-    size_t width = strnlen(b, COMPARED_BYTES);
-    size_t row[COMPARED_BYTES + 1];
-    for (size_t j = 0; j <= width; j++) {
-        row[j] = j;
-    }
-    for (size_t i = 0; i < COMPARED_BYTES && a[i] != '\0'; i++) {
-        size_t diagonal = row[0]++;
-        for (size_t j = 1; j <= width; j++) {
-            bool same = tolower((unsigned char)a[i]) == tolower((unsigned char)b[j - 1]);
-            size_t next = same ? diagonal : smaller(row[j], row[j - 1]) + 1;
-            diagonal = row[j];
-            row[j] = next;
-        }
-    }
-    return row[width];
-}
-
-void config_consider(struct suggestion *suggestion, const char *name)
-{
-    /* Per thousand letters, or short names would win against everything. */
-    size_t letters = strnlen(suggestion->typed, COMPARED_BYTES) + strnlen(name, COMPARED_BYTES);
-    size_t distance = 1000 * distance_between(suggestion->typed, name) / (letters + 1);
-    if (suggestion->name == NULL || distance < suggestion->distance) {
-        suggestion->name = name;
-        suggestion->distance = distance;
-    }
 }

@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "base/letters.h"
 #include "config/config.h"
 
 #define BLANKS " \t"
@@ -40,14 +41,5 @@ struct excerpt {
 struct excerpt config_excerpt(const char *text);
 /* "[rack boiler]", or "[tcp]" for an empty name. */
 struct excerpt config_heading(const char *word, const char *name);
-
-/* Set `typed`, then offer each right name; `name` is the nearest so far, or NULL. */
-struct suggestion {
-    const char *typed;
-    const char *name;
-    size_t distance;
-};
-
-void config_consider(struct suggestion *suggestion, const char *name);
 
 #endif

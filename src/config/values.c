@@ -7,6 +7,7 @@
 
 #include "base/memory.h"
 #include "numbers.h"
+#include "span.h"
 #include "type_values.h"
 
 /* Its place among "a|b|c", or -1. */
@@ -208,6 +209,8 @@ static bool parse_value(const char *text, const struct key *key, void *field, st
         return parse_service_byte(text, key, field, error);
     case VALUE_CALIBRATION:
         return parse_calibration(text, field, error);
+    case VALUE_SIGNAL:
+        return config_parse_signal(text, field, error);
     case VALUE_INPUTS:
     case VALUE_OUTPUTS:
         return config_parse_side(text, key->kind == VALUE_OUTPUTS, field, error);

@@ -22,6 +22,7 @@ enum ctl_exit ctl_watch(const struct ctl_options *options);
 enum ctl_exit ctl_write(const struct ctl_options *options);
 enum ctl_exit ctl_total(const struct ctl_options *options);
 enum ctl_exit ctl_tags(const struct ctl_options *options);
+enum ctl_exit ctl_signals(const struct ctl_options *options);
 enum ctl_exit ctl_test(const struct ctl_options *options);
 /* restart, rescan, stop, resume and ack */
 enum ctl_exit ctl_command_rack(const struct ctl_options *options);

@@ -6,20 +6,23 @@
 #include "commands.h"
 #include "config/config.h"
 
-enum {
-    ANY = CONTROL_MAX_NAMES,
-    COMMON = CTL_BIT(CTL_CONFIG) | CTL_BIT(CTL_SOCKET) | CTL_BIT(CTL_JSON),
-    SHEET = CTL_BIT(CTL_CSV) | CTL_BIT(CTL_SEMICOLON),
-    RANGE = SHEET | CTL_BIT(CTL_FROM) | CTL_BIT(CTL_TO) | CTL_BIT(CTL_AFTER) | CTL_BIT(CTL_LIMIT) |
-            CTL_BIT(CTL_LAST),
-    WATCHING = CTL_BIT(CTL_INTERVAL) | CTL_BIT(CTL_COUNT),
-    TRACING = CTL_BIT(CTL_RACKS) | CTL_BIT(CTL_MASTERS) | CTL_BIT(CTL_OUTPUT) | CTL_BIT(CTL_COUNT),
-    PORT = CTL_BIT(CTL_BAUD) | CTL_BIT(CTL_PARITY) | CTL_BIT(CTL_RS485) | CTL_BIT(CTL_ALLOW),
-    PROBING = PORT | CTL_BIT(CTL_TIMEOUT) | CTL_BIT(CTL_REQUEST_FRAME) | CTL_BIT(CTL_REPLY_FRAME) |
-              CTL_BIT(CTL_TABLE_REQUEST),
-    TAPPING = PORT | CTL_BIT(CTL_STOP_BITS) | CTL_BIT(CTL_SECONDS) | CTL_BIT(CTL_OUTPUT) |
-              CTL_BIT(CTL_LISTEN),
-};
+enum { ANY = CONTROL_MAX_NAMES };
+
+#define COMMON (CTL_BIT(CTL_CONFIG) | CTL_BIT(CTL_SOCKET) | CTL_BIT(CTL_JSON))
+#define SHEET (CTL_BIT(CTL_CSV) | CTL_BIT(CTL_SEMICOLON))
+#define RANGE                                                                                      \
+    (SHEET | CTL_BIT(CTL_FROM) | CTL_BIT(CTL_TO) | CTL_BIT(CTL_AFTER) | CTL_BIT(CTL_LIMIT) |       \
+     CTL_BIT(CTL_LAST))
+#define WATCHING (CTL_BIT(CTL_INTERVAL) | CTL_BIT(CTL_COUNT))
+#define TRACING                                                                                    \
+    (CTL_BIT(CTL_RACKS) | CTL_BIT(CTL_MASTERS) | CTL_BIT(CTL_OUTPUT) | CTL_BIT(CTL_COUNT))
+#define PORT (CTL_BIT(CTL_BAUD) | CTL_BIT(CTL_PARITY) | CTL_BIT(CTL_RS485) | CTL_BIT(CTL_ALLOW))
+#define PROBING                                                                                    \
+    (PORT | CTL_BIT(CTL_TIMEOUT) | CTL_BIT(CTL_REQUEST_FRAME) | CTL_BIT(CTL_REPLY_FRAME) |         \
+     CTL_BIT(CTL_TABLE_REQUEST))
+#define TAPPING                                                                                    \
+    (PORT | CTL_BIT(CTL_STOP_BITS) | CTL_BIT(CTL_SECONDS) | CTL_BIT(CTL_OUTPUT) |                  \
+     CTL_BIT(CTL_LISTEN))
 
 static const struct command {
     const char *name;
@@ -28,7 +31,7 @@ static const struct command {
     enum ctl_exit (*run)(const struct ctl_options *options);
     size_t fewest;
     size_t most;
-    unsigned options;
+    uint64_t options;
 } commands[] = {
     {"status", "", "racks, modules, masters and the recorder", ctl_status, 0, 0, 0},
     {"read", "NAME...", "values, with their quality and age", ctl_read, 1, ANY, 0},
@@ -36,6 +39,8 @@ static const struct command {
     {"write", "NAME VALUE", "set an output, and wait for the rack", ctl_write, 2, 2, 0},
     {"total", "NAME VALUE", "set the total of a counter", ctl_total, 2, 2, 0},
     {"tags", "[TEXT]", "the tags, or those that hold the text", ctl_tags, 0, 1, 0},
+    {"signals", "", "the tags, as a sheet that [signals] reads", ctl_signals, 0, 0,
+     SHEET | CTL_BIT(CTL_BLANK)},
     {"map", "[RACK]", "every Modbus address in use", ctl_map, 0, 1, SHEET},
     {"test", "MODULE...", "run the self-test", ctl_test, 1, ANY, 0},
     {"restart", "[RACK]", "restart the rack, and find its modules", ctl_command_rack, 0, 1, 0},
@@ -70,6 +75,7 @@ static enum ctl_exit print_help(void)
          "  -h, --help, --version\n"
          "  map, history, events:\n"
          "    --csv             for spreadsheets; --semicolon for ; and a decimal comma\n"
+         "  signals: --blank adds a row for each channel without a tag; --semicolon\n"
          "  history, events:\n"
          "    --from T, --to T  2026-03-01T12:00Z (UTC unless it says), or ago: 15m, 8h, 7d\n"
          "    --after ID        only later records\n"

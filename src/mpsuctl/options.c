@@ -46,6 +46,7 @@ static const struct option known[CTL_OPTION_COUNT + 1] = {
     VALUED(CTL_STOP_BITS, "stop-bits"),
     VALUED(CTL_SECONDS, "seconds"),
     FLAG(CTL_LISTEN, "listen"),
+    FLAG(CTL_BLANK, "blank"),
 };
 
 static bool add_operand(struct ctl_options *options, const char *operand, struct error *error)
@@ -103,7 +104,7 @@ bool ctl_parse_options(int argc, char **argv, struct ctl_options *options, struc
     return false;
 }
 
-bool ctl_check_options(const struct ctl_options *options, unsigned allowed, struct error *error)
+bool ctl_check_options(const struct ctl_options *options, uint64_t allowed, struct error *error)
 {
     for (enum ctl_option option = 0; option < CTL_OPTION_COUNT; option++) {
         if (ctl_has(options, option) && (allowed & CTL_BIT(option)) == 0) {

@@ -38,10 +38,11 @@ enum ctl_option {
     CTL_STOP_BITS,
     CTL_SECONDS,
     CTL_LISTEN,
+    CTL_BLANK,
     CTL_OPTION_COUNT,
 };
 
-#define CTL_BIT(option) (1U << (option))
+#define CTL_BIT(option) (UINT64_C(1) << (option))
 
 struct ctl_options {
     const char *command; /* NULL if there is none */
@@ -53,7 +54,7 @@ struct ctl_options {
 /* Options may stand anywhere. A negative number is an operand. */
 bool ctl_parse_options(int argc, char **argv, struct ctl_options *options, struct error *error);
 /* Fails if an option is given whose CTL_BIT is not among those allowed. */
-bool ctl_check_options(const struct ctl_options *options, unsigned allowed, struct error *error);
+bool ctl_check_options(const struct ctl_options *options, uint64_t allowed, struct error *error);
 /* Leaves the number alone if the option is absent. */
 bool ctl_option_number(const struct ctl_options *options, enum ctl_option option, uint64_t min,
                        uint64_t max, uint64_t *number, struct error *error);

@@ -58,7 +58,7 @@ static bool make_filter(const struct ctl_options *options, struct archive_filter
 
 static bool is_glance(const struct ctl_options *options)
 {
-    static const unsigned neutral =
+    static const uint64_t neutral =
         CTL_BIT(CTL_CONFIG) | CTL_BIT(CTL_SOCKET) | CTL_BIT(CTL_KIND) | CTL_BIT(CTL_TO);
     struct error unused;
     return ctl_check_options(options, neutral, &unused);

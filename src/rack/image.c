@@ -166,6 +166,7 @@ const char *rack_quality_text(enum rack_quality quality)
         [QUALITY_GONE] = "gone from the rack",
         [QUALITY_STALE] = "stale",
         [QUALITY_TEST_FAILED] = "self-test failed",
+        [QUALITY_SIGNAL_FAULT] = "signal fault",
     };
     return texts[quality];
 }

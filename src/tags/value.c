@@ -57,7 +57,7 @@ static enum tag_status next_status(const struct config_tag *tag, enum tag_status
 struct tag_reading tag_judge(const struct config_tag *tag, const struct tag_state *state,
                              struct rack_value measured)
 {
-    struct tag_reading reading = {measured, TAG_SOURCE_BAD};
+    struct tag_reading reading = {.source = measured, .status = TAG_SOURCE_BAD};
     bool is_known = !isnan(measured.value);
     if (state != NULL && state->rate != NULL) {
         reading.source.value = state->rate->per_second;
@@ -118,7 +118,7 @@ const char *tag_status_text(enum tag_status status)
 
 const char *tag_quality_text(unsigned quality)
 {
-    if (quality <= QUALITY_TEST_FAILED) {
+    if (quality <= QUALITY_SIGNAL_FAULT) {
         return rack_quality_text((enum rack_quality)quality);
     }
     if (quality == ARCHIVE_NOT_RECORDING) {
