@@ -16,6 +16,8 @@ enum journal_kind {
     JOURNAL_COMMAND,
     JOURNAL_OUTPUT,
     JOURNAL_RECORDER,
+    JOURNAL_SIGNAL,
+    JOURNAL_KINDS, /* their number */
 };
 
 /* No text is NULL; what does not apply is empty. */

@@ -19,13 +19,13 @@ void journal_note(const struct journal *journal, enum journal_kind kind, const c
 
 const char *journal_kind_name(enum journal_kind kind)
 {
-    static const char *const names[] = {
+    static const char *const names[JOURNAL_KINDS] = {
         [JOURNAL_START] = "start",         [JOURNAL_STOP] = "stop",
         [JOURNAL_RELOAD] = "reload",       [JOURNAL_LINK_UP] = "link_up",
         [JOURNAL_LINK_DOWN] = "link_down", [JOURNAL_MODULE] = "module",
         [JOURNAL_LIMIT] = "limit",         [JOURNAL_WATCHDOG] = "watchdog",
         [JOURNAL_COMMAND] = "command",     [JOURNAL_OUTPUT] = "output",
-        [JOURNAL_RECORDER] = "recorder",
+        [JOURNAL_RECORDER] = "recorder",   [JOURNAL_SIGNAL] = "signal",
     };
     return names[kind];
 }
