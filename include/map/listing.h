@@ -20,6 +20,9 @@ struct map_entry {
 void map_list(const struct config_rack *config, const struct rack_image *image,
               void (*visit)(void *context, const struct map_entry *entry), void *context);
 
+/* Of the tag's value. Its table and address mean nothing unless the tag has an address. */
+struct map_entry map_tag_entry(const struct config_tag *tag);
+
 /* Where a channel's plain value is: its bit, its float32 volts, or its word. False if unmapped. */
 bool map_locate(const struct rack_module *module, struct mpsu_channel channel,
                 enum config_table *table, uint16_t *address);

@@ -8,11 +8,16 @@
 
 /* The members of a row in order, ending with NULL. */
 extern const char *const report_map_keys[];
+extern const char *const report_tag_map_keys[];
 
 /* Of one unit, or of all if it is NULL. A row lasts for its visit. Returns false, and says so, if
  * modules are missing because a rack has not been discovered. */
 bool report_map(const struct map *map, const struct map_unit *unit,
                 void (*visit)(void *context, json_t *row), void *context, struct error *error);
+/* Likewise, with one row for each tag that has an address or a status address. Tags do not depend
+ * on discovery, so it is always complete. */
+bool report_tag_map(const struct map *map, const struct map_unit *unit,
+                    void (*visit)(void *context, json_t *row), void *context, struct error *error);
 /* Puts "table", "address" and "reference". */
 void report_put_address(json_t *view, enum config_table table, uint16_t address);
 

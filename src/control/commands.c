@@ -28,8 +28,10 @@ static void list_map(struct session *session)
         return;
     }
     struct error gap;
-    bool complete =
-        report_map(session->services->map, session->unit, session_send_row, session, &gap);
+    const struct map *map = session->services->map;
+    bool complete = report_is_set(session->request, "tags")
+                        ? report_tag_map(map, session->unit, session_send_row, session, &gap)
+                        : report_map(map, session->unit, session_send_row, session, &gap);
     session_succeed(session,
                     json_pack("{so}", "warning", complete ? json_null() : report_text(gap.text)));
 }

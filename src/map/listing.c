@@ -161,14 +161,19 @@ static void list_module(const struct lister *lister, const struct rack_module *m
     }
 }
 
+struct map_entry map_tag_entry(const struct config_tag *tag)
+{
+    bool writable = tag->has_address && tag->source.is_output &&
+                    (tag->table == TABLE_COILS || tag->table == TABLE_HOLDING);
+    return (struct map_entry){tag->name, tag->table, tag->address,    tag->type,
+                              writable,  tag->unit,  tag->description};
+}
+
 static void list_tag(const struct lister *lister, const struct config_tag *tag)
 {
     if (tag->has_address) {
-        bool writable =
-            tag->source.is_output && (tag->table == TABLE_COILS || tag->table == TABLE_HOLDING);
-        lister->visit(lister->context,
-                      &(struct map_entry){tag->name, tag->table, tag->address, tag->type, writable,
-                                          tag->unit, tag->description});
+        const struct map_entry entry = map_tag_entry(tag);
+        lister->visit(lister->context, &entry);
     }
     if (tag->has_status_address) {
         char name[NAME_SIZE];
