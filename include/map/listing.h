@@ -2,8 +2,7 @@
 #ifndef MAP_LISTING_H
 #define MAP_LISTING_H
 
-#include "config/config.h"
-#include "rack/image.h"
+#include "tags/tags.h"
 
 /* The texts last only for the call that is given the entry. */
 struct map_entry {
@@ -17,11 +16,11 @@ struct map_entry {
 };
 
 /* The rack's block, then each mapped module, then the tags. The image should be a snapshot. */
-void map_list(const struct config_rack *config, const struct rack_image *image,
+void map_list(const struct tag_set *tags, const struct rack_image *image,
               void (*visit)(void *context, const struct map_entry *entry), void *context);
 
 /* Of the tag's value. Its table and address mean nothing unless the tag has an address. */
-struct map_entry map_tag_entry(const struct config_tag *tag);
+struct map_entry map_tag_entry(const struct tag_set *tags, const struct config_tag *tag);
 
 /* Where a channel's plain value is: its bit, its float32 volts, or its word. False if unmapped. */
 bool map_locate(const struct rack_module *module, struct mpsu_channel channel,

@@ -25,7 +25,6 @@ struct map_unit {
     struct rack *rack;
     struct tag_set *tags; /* never NULL; a reload replaces it under the rack's lock */
     enum config_word_order word_order;
-    enum config_bad_data on_bad_data;
     enum config_write_reply write_reply;
 };
 
@@ -45,6 +44,7 @@ struct map_range {
 struct map_caller {
     struct rack_origin origin;
     struct rack_ticket ticket;
+    enum config_bad_data on_bad_data;
     bool must_confirm;   /* wait for the rack even with write_reply = queued */
     bool only_announces; /* a write is not carried out, but the rack is told that it has arrived */
     /* The rest is the map's own. Set read_stage to 0 at the start of each request. */

@@ -65,6 +65,7 @@ struct rack_module {
 
     usec_t written_at;        /* when the rack last confirmed a write; 0 if never */
     uint32_t confirmed_words; /* the other output words are assumed */
+    uint32_t unset_words;     /* never written, or known to have been lost since */
     uint16_t outputs[MPSU_MAX_WORDS];
 };
 
@@ -114,6 +115,7 @@ struct rack_value {
     enum rack_quality quality;
     usec_t at;    /* when it was read or confirmed; 0 if never */
     bool assumed; /* an output that the rack has not confirmed */
+    bool unset; /* an output that nobody has set, as far as is known: it reads as after power-on */
 };
 
 static inline uint64_t rack_slot_bit(size_t slot)

@@ -22,10 +22,16 @@ struct rack_services {
     struct lineups *lineups; /* shared by the gateway's racks */
 };
 
-/* Told under the rack's lock after each reading, confirmed write or fault of a module. */
+/* Told under the rack's lock. Each call may be NULL. */
 struct rack_observer {
+    /* After each reading, confirmed write or fault of a module. */
     void (*module_changed)(void *context, const struct rack_image *image,
                            const struct rack_module *module, usec_t now);
+    /* Along with the channel's own event. The value is as in struct rack_value. */
+    void (*output_set)(void *context, struct mpsu_channel output, double value, const char *who);
+    /* Likewise, in pulses, and before the module changes. */
+    void (*total_set)(void *context, struct mpsu_channel counter, uint64_t was, uint64_t total,
+                      const char *who);
     void *context;
 };
 

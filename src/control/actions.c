@@ -79,6 +79,32 @@ void session_read(struct session *session)
     demand_next(session, RACK_DONE);
 }
 
+static bool tag_takes(const struct config_tag *tag, double value, struct error *error)
+{
+    if (value < tag->min || value > tag->max) {
+        return error_set(error, "%g is %s of %g", value,
+                         value < tag->min ? "below the tag's min" : "above the tag's max",
+                         value < tag->min ? tag->min : tag->max);
+    }
+    const struct tag_range range = tag_range_of(tag);
+    return (value >= range.least && value <= range.most) ||
+           error_set(error, "%.15g is outside the tag's range of %.15g to %.15g", value,
+                     range.least, range.most);
+}
+
+static bool may_write(const struct report_target *target, struct error *error)
+{
+    struct rack_action write;
+    rack_action_for_channel(target->channel, 0, &write);
+    const struct tag_set *tags = target->unit->tags;
+    const struct config_tag *owner =
+        target->tag != NULL ? tag_set_rival(tags, target->tag) : tag_set_owner(tags, &write);
+    return owner == NULL ||
+           error_set(error, "%s can be written only through its exclusive tag %s",
+                     mpsu_channel_name(rack_types(target->unit->rack), target->channel).text,
+                     owner->name);
+}
+
 static bool plan_write(struct report_target target, double value, struct rack_action *action,
                        struct error *error)
 {
@@ -101,10 +127,8 @@ static bool plan_write(struct report_target target, double value, struct rack_ac
     }
     target.channel.is_output = true;
     const struct config_tag *tag = target.tag;
-    if (tag != NULL && (value < tag->min || value > tag->max)) {
-        return error_set(error, "%g is %s of %g", value,
-                         value < tag->min ? "below the tag's min" : "above the tag's max",
-                         value < tag->min ? tag->min : tag->max);
+    if (!may_write(&target, error) || (tag != NULL && !tag_takes(tag, value, error))) {
+        return false;
     }
     bool fits = tag != NULL ? tag_write_action(tag, value, action)
                             : (kind != MPSU_BITS || value == 0 || value == 1) &&

@@ -15,11 +15,12 @@ struct view {
     const struct map_unit *unit;
     const struct rack_image *image;
     usec_t now;
+    enum config_bad_data on_bad_data;
     uint64_t demanded_slots;
     usec_t demanded_at;
 
     /* What reading has come across. */
-    bool has_bad_data;
+    bool has_bad_data; /* that nothing in the reply marks as such */
     bool has_outputs;
     uint64_t unscanned_slots;
 };
@@ -34,6 +35,9 @@ struct draft {
 usec_t view_time_for(const struct view *view, const struct rack_module *module);
 /* The same, noting that the reply holds those inputs. */
 usec_t view_use_inputs(struct view *view, const struct rack_module *module);
+/* For data that is bad: fills the registers with its type's marker, if the master wants one and
+ * there is one. Otherwise it notes the bad data, and returns false. */
+bool view_mark_bad(struct view *view, enum config_tag_type type, uint16_t *registers);
 /* Copies the part of an item that lies within the span. */
 void span_put(struct span span, uint16_t *values, unsigned at, const uint16_t *item,
               unsigned width);
@@ -46,7 +50,7 @@ void module_block_read(struct view *view, const struct rack_module *module, stru
 void tag_area_read(struct view *view, struct span span, uint16_t *values);
 bool tag_area_exists(const struct tag_set *tags, unsigned first, unsigned end);
 
-/* Each returns false if an address cannot be written. */
+/* Each returns false if an address cannot be written, or is not the way to an exclusive output. */
 bool rack_block_write(struct draft *draft, struct span span, const uint16_t *values);
 bool module_block_write(struct draft *draft, const struct rack_module *module, struct span span,
                         const uint16_t *values);

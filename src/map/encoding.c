@@ -61,3 +61,19 @@ double encoding_get(enum config_tag_type type, enum config_word_order order,
     }
     return type == TAG_INT32 ? (double)(int32_t)bits : (double)bits;
 }
+
+double encoding_marker(enum config_tag_type type)
+{
+    static const double markers[] = {
+        [TAG_BIT] = NAN,         [TAG_INT16] = INT16_MIN,   [TAG_UINT16] = UINT16_MAX,
+        [TAG_INT32] = INT32_MIN, [TAG_UINT32] = UINT32_MAX, [TAG_FLOAT32] = NAN,
+    };
+    return markers[type];
+}
+
+double encoding_avoid_marker(enum config_tag_type type, double value)
+{
+    double marker = encoding_marker(type);
+    bool is_beyond = marker < 0 ? value < marker : value > marker;
+    return is_beyond ? marker - copysign(1, marker) : value;
+}

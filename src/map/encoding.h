@@ -10,4 +10,9 @@ void encoding_put(enum config_tag_type type, enum config_word_order order, doubl
 double encoding_get(enum config_tag_type type, enum config_word_order order,
                     const uint16_t *registers);
 
+/* What stands for bad data: NaN, the least of a signed type, or the greatest of an unsigned one. */
+double encoding_marker(enum config_tag_type type);
+/* Makes a value that is beyond its type saturate one short of the marker. */
+double encoding_avoid_marker(enum config_tag_type type, double value);
+
 #endif

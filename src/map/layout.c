@@ -46,3 +46,12 @@ struct layout layout_of(const struct mpsu_type *type)
     add_side(&layout, &type->outputs, true);
     return layout;
 }
+
+enum config_tag_type layout_type(enum layout_form form)
+{
+    static const enum config_tag_type types[] = {[FORM_BIT] = TAG_BIT,
+                                                 [FORM_WORD] = TAG_UINT16,
+                                                 [FORM_VOLTS] = TAG_FLOAT32,
+                                                 [FORM_MILLIVOLTS] = TAG_INT16};
+    return types[form];
+}

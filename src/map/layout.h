@@ -26,6 +26,7 @@ struct layout {
 };
 
 struct layout layout_of(const struct mpsu_type *type);
+enum config_tag_type layout_type(enum layout_form form);
 
 enum module_status {
     STATUS_QUALITY = 90,

@@ -69,6 +69,7 @@ static const struct fixed_register module_registers[] = {
 };
 
 struct lister {
+    const struct tag_set *tags;
     const char *rack;
     const struct mpsu_types *types;
     void (*visit)(void *context, const struct map_entry *entry);
@@ -105,16 +106,21 @@ static void list_rack_block(const struct lister *lister, const struct rack_image
     }
 }
 
+static bool is_writable(const struct lister *lister, const struct layout_area *area,
+                        struct mpsu_channel channel)
+{
+    struct rack_action write = {RACK_WRITE, channel.module, .word = channel.number};
+    if (area->form == FORM_BIT) {
+        rack_action_for_channel(channel, 0, &write);
+    }
+    return area->is_output && tag_set_owner(lister->tags, &write) == NULL;
+}
+
 static void list_item(const struct lister *lister, const struct rack_module *module,
                       const struct layout_area *area, unsigned item)
 {
-    static const struct {
-        enum config_tag_type type;
-        const char *unit;
-    } forms[] = {[FORM_BIT] = {TAG_BIT, ""},
-                 [FORM_WORD] = {TAG_UINT16, ""},
-                 [FORM_VOLTS] = {TAG_FLOAT32, "V"},
-                 [FORM_MILLIVOLTS] = {TAG_INT16, "mV"}};
+    static const char *const units[] = {
+        [FORM_BIT] = "", [FORM_WORD] = "", [FORM_VOLTS] = "V", [FORM_MILLIVOLTS] = "mV"};
     const struct mpsu_channel channel =
         mpsu_channel_of(module->type, module->id.number, area->is_output, item);
     enum mpsu_kind kind = channel.kind;
@@ -138,8 +144,9 @@ static void list_item(const struct lister *lister, const struct rack_module *mod
     }
     uint16_t address = (uint16_t)(module->base + area->offset + item * area->width);
     lister->visit(lister->context,
-                  &(struct map_entry){name, area->table, address, forms[area->form].type,
-                                      area->is_output, forms[area->form].unit, description});
+                  &(struct map_entry){name, area->table, address, layout_type(area->form),
+                                      is_writable(lister, area, channel), units[area->form],
+                                      description});
 }
 
 static void list_module(const struct lister *lister, const struct rack_module *module)
@@ -161,10 +168,11 @@ static void list_module(const struct lister *lister, const struct rack_module *m
     }
 }
 
-struct map_entry map_tag_entry(const struct config_tag *tag)
+struct map_entry map_tag_entry(const struct tag_set *tags, const struct config_tag *tag)
 {
     bool writable = tag->has_address && tag->source.is_output &&
-                    (tag->table == TABLE_COILS || tag->table == TABLE_HOLDING);
+                    (tag->table == TABLE_COILS || tag->table == TABLE_HOLDING) &&
+                    tag_set_rival(tags, tag) == NULL;
     return (struct map_entry){tag->name, tag->table, tag->address,    tag->type,
                               writable,  tag->unit,  tag->description};
 }
@@ -172,7 +180,7 @@ struct map_entry map_tag_entry(const struct config_tag *tag)
 static void list_tag(const struct lister *lister, const struct config_tag *tag)
 {
     if (tag->has_address) {
-        const struct map_entry entry = map_tag_entry(tag);
+        const struct map_entry entry = map_tag_entry(lister->tags, tag);
         lister->visit(lister->context, &entry);
     }
     if (tag->has_status_address) {
@@ -184,10 +192,11 @@ static void list_tag(const struct lister *lister, const struct config_tag *tag)
     }
 }
 
-void map_list(const struct config_rack *config, const struct rack_image *image,
+void map_list(const struct tag_set *tags, const struct rack_image *image,
               void (*visit)(void *context, const struct map_entry *entry), void *context)
 {
-    const struct lister lister = {config->name, image->types, visit, context};
+    const struct config_rack *config = tag_set_config(tags);
+    const struct lister lister = {tags, config->name, image->types, visit, context};
     list_rack_block(&lister, image);
     for (unsigned base = MPSU_FIRST_BASE; base <= MPSU_LAST_BASE; base += MPSU_BLOCK_SIZE) {
         const struct rack_module *module = rack_module_at_address(image, (uint16_t)base);

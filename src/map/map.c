@@ -118,7 +118,7 @@ static enum rack_outcome wait_if_needed(const struct view *view, struct map_call
 enum map_answer map_read(struct map_unit *unit, struct map_range range, uint16_t *values,
                          struct map_caller *caller)
 {
-    struct view view = {.unit = unit};
+    struct view view = {.unit = unit, .on_bad_data = caller->on_bad_data};
     if (caller->read_stage == STAGE_RACK_ASKED) {
         view.demanded_slots = caller->demanded_slots;
         view.demanded_at = caller->demanded_at;
@@ -131,8 +131,9 @@ enum map_answer map_read(struct map_unit *unit, struct map_range range, uint16_t
     if (outcome == RACK_PENDING || outcome == RACK_BUSY) {
         return map_answer_for(outcome);
     }
-    bool is_bad = view.has_bad_data || outcome != RACK_DONE;
-    return is_bad && unit->on_bad_data == CONFIG_BAD_DATA_EXCEPTION ? MAP_NO_ANSWER : MAP_OK;
+    bool is_bad = view.has_bad_data ||
+                  (outcome != RACK_DONE && caller->on_bad_data == CONFIG_BAD_DATA_EXCEPTION);
+    return is_bad && caller->on_bad_data != CONFIG_BAD_DATA_HOLD ? MAP_NO_ANSWER : MAP_OK;
 }
 
 static bool write_piece(struct draft *draft, const struct piece *piece, const uint16_t *values)

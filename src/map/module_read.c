@@ -29,6 +29,14 @@ static void render(const struct view *view, const struct rack_module *module,
     }
 }
 
+/* A word of discrete channels has no marker either: all ones would say that they are all on. */
+static enum config_tag_type marked_as(const struct rack_module *module,
+                                      const struct layout_area *area)
+{
+    const struct mpsu_side *side = area->is_output ? &module->type->outputs : &module->type->inputs;
+    return side->kind == MPSU_BITS ? TAG_BIT : layout_type(area->form);
+}
+
 static void read_area(struct view *view, const struct rack_module *module,
                       const struct layout_area *area, struct span span, uint16_t *values)
 {
@@ -39,13 +47,14 @@ static void read_area(struct view *view, const struct rack_module *module,
     enum rack_quality quality =
         area->is_output ? rack_output_quality(view->image, module)
                         : rack_input_quality(view->image, module, view_use_inputs(view, module));
-    view->has_bad_data |= quality != QUALITY_GOOD;
     view->has_outputs |= area->is_output;
     unsigned item = span.first > area->offset ? (span.first - area->offset) / area->width : 0;
     for (unsigned at = area->offset + item * area->width; at < end && at < span.end;
-         at += area->width) {
+         at += area->width, item++) {
         uint16_t registers[2] = {0};
-        render(view, module, area, item++, registers);
+        if (quality == QUALITY_GOOD || !view_mark_bad(view, marked_as(module, area), registers)) {
+            render(view, module, area, item, registers);
+        }
         span_put(span, values, at, registers, area->width);
     }
 }

@@ -19,20 +19,26 @@ static bool find_output_area(const struct rack_module *module, enum config_table
     return false;
 }
 
-static void add_word(struct draft *draft, const struct rack_module *module, unsigned word,
+/* Every write to a module's outputs comes through here. False if it would set an exclusive one. */
+static bool add_write(struct draft *draft, bool is_valid, struct rack_action write)
+{
+    draft_add(draft, is_valid, write);
+    return tag_set_owner(draft->unit->tags, &write) == NULL;
+}
+
+static bool add_word(struct draft *draft, const struct rack_module *module, unsigned word,
                      uint16_t keep, uint16_t value)
 {
     bool fits = (value & ~mpsu_side_bits_of(&module->type->outputs, word)) == 0;
-    draft_add(draft, fits,
-              (struct rack_action){RACK_WRITE, module->id, (uint8_t)word, keep, value});
+    return add_write(draft, fits,
+                     (struct rack_action){RACK_WRITE, module->id, (uint8_t)word, keep, value});
 }
 
-static void add_item(struct draft *draft, const struct rack_module *module,
+static bool add_item(struct draft *draft, const struct rack_module *module,
                      const struct layout_area *area, unsigned item, const uint16_t *registers)
 {
     if (area->form == FORM_WORD) {
-        add_word(draft, module, item, 0, registers[0]);
-        return;
+        return add_word(draft, module, item, 0, registers[0]);
     }
     double value = registers[0];
     if (area->form == FORM_VOLTS) {
@@ -44,7 +50,7 @@ static void add_item(struct draft *draft, const struct rack_module *module,
     const struct mpsu_channel channel =
         mpsu_channel_of(module->type, module->id.number, true, item);
     bool is_valid = rack_action_for_channel(channel, value, &action);
-    draft_add(draft, is_valid, action);
+    return add_write(draft, is_valid, action);
 }
 
 static bool add_control(struct draft *draft, const struct rack_module *module, unsigned offset,
@@ -88,10 +94,10 @@ bool module_block_write(struct draft *draft, const struct rack_module *module, s
         const uint16_t *registers = values + (at - span.first);
         struct layout_area area;
         if (find_output_area(module, span.table, at, &area)) {
-            if ((at - area.offset) % area.width != 0 || at + area.width > span.end) {
+            if ((at - area.offset) % area.width != 0 || at + area.width > span.end ||
+                !add_item(draft, module, &area, (at - area.offset) / area.width, registers)) {
                 return false;
             }
-            add_item(draft, module, &area, (at - area.offset) / area.width, registers);
             at += area.width;
         } else if (span.table == TABLE_HOLDING && add_control(draft, module, at, registers[0])) {
             at++;
@@ -109,6 +115,5 @@ bool module_block_mask_write(struct draft *draft, const struct rack_module *modu
     if (!find_output_area(module, TABLE_HOLDING, offset, &area) || area.form != FORM_WORD) {
         return false;
     }
-    add_word(draft, module, offset - area.offset, keep, value);
-    return true;
+    return add_word(draft, module, offset - area.offset, keep, value);
 }

@@ -27,9 +27,15 @@ static void read_cell(struct view *view, const struct tag_cell *cell, uint16_t *
         registers[0] = (uint16_t)reading.status;
         return;
     }
-    view->has_bad_data |= reading.source.quality != QUALITY_GOOD;
     view->has_outputs |= tag->source.is_output;
-    encoding_put(tag->type, view->unit->word_order, reading.source.value, registers);
+    if (reading.source.quality != QUALITY_GOOD && view_mark_bad(view, tag->type, registers)) {
+        return;
+    }
+    double value = reading.source.value;
+    if (view->on_bad_data == CONFIG_BAD_DATA_NAN) {
+        value = encoding_avoid_marker(tag->type, value);
+    }
+    encoding_put(tag->type, view->unit->word_order, value, registers);
 }
 
 void tag_area_read(struct view *view, struct span span, uint16_t *values)
@@ -53,7 +59,7 @@ bool tag_area_write(struct draft *draft, struct span span, const uint16_t *value
     for (size_t i = 0; i < count && at < span.end; i++) {
         const struct config_tag *tag = cells[i].tag;
         if (cells[i].address != at || at + cells[i].width > span.end || cells[i].is_status ||
-            !tag->source.is_output) {
+            !tag->source.is_output || tag_set_rival(draft->unit->tags, tag) != NULL) {
             return false;
         }
         double value = encoding_get(tag->type, draft->unit->word_order, values + (at - span.first));

@@ -43,6 +43,7 @@ struct entrance {
     char name[CONFIG_MAX_NAME + 1];
     char section[CONFIG_MAX_NAME + 8]; /* "tcp", "tcp NAME" or "rtu NAME" */
     const char *write_remedy;
+    enum config_bad_data on_bad_data;
     struct diagnostics diagnostics;
     struct entrance_throttle throttles[TOPIC_COUNT];
 };

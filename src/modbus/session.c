@@ -103,6 +103,7 @@ void session_open(struct session *session, struct entrance *entrance, enum confi
     };
     struct map_caller *caller = &session->handler.caller;
     caller->ticket = (struct rack_ticket){.mailbox = lobby->services.mailbox, .done = on_ticket};
+    caller->on_bad_data = entrance->on_bad_data;
     caller->origin.host = hash(host, host_size);
     caller->origin.master = ++lobby->sessions_opened;
     snprintf(caller->origin.name, sizeof caller->origin.name, "%s", name);

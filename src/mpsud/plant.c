@@ -54,12 +54,14 @@ static void install_tags(const struct plant *plant, struct map_unit *unit,
     struct tag_set *tags = tag_set_new(config, plant->archive, plant->journal);
     struct tag_set *previous = unit->tags;
     warn_of_unrecorded(plant, config);
-    rack_lock(unit->rack);
+    const struct rack_image *image = rack_lock(unit->rack);
     if (previous != NULL) {
         tag_set_inherit(tags, previous);
+        tag_set_tick(tags, image, clock_now(), clock_utc());
+        tag_set_warn_of_missing(tags, image, plant->log);
     }
     unit->tags = tags;
-    rack_observe(unit->rack, (struct rack_observer){tag_set_module_changed, tags});
+    rack_observe(unit->rack, tag_set_observer(tags));
     rack_unlock(unit->rack);
     if (previous != NULL) {
         tag_set_free(previous);
@@ -84,7 +86,6 @@ bool plant_open(struct plant *plant, const struct config *config, struct log *lo
             .id = config->racks[i].unit,
             .rack = rack_new(gateway, &config->racks[i], &services),
             .word_order = gateway->word_order,
-            .on_bad_data = gateway->on_bad_data,
             .write_reply = gateway->write_reply,
         };
         install_tags(plant, &plant->map.units[i], &config->racks[i]);
@@ -170,6 +171,7 @@ void plant_tick(struct plant *plant)
         struct map_unit *unit = &plant->map.units[i];
         const struct rack_image *image = rack_lock(unit->rack);
         tag_set_tick(unit->tags, image, clock_now(), clock_utc());
+        tag_set_warn_of_missing(unit->tags, image, plant->log);
         rack_unlock(unit->rack);
     }
 }

@@ -137,15 +137,16 @@ struct rack_value rack_channel_value(const struct rack_image *image, struct mpsu
     const struct rack_module *module = rack_find_module(image, channel.module);
     if (module == NULL) {
         return (struct rack_value){NAN, image->discovered ? QUALITY_GONE : QUALITY_NOT_READ, 0,
-                                   channel.is_output};
+                                   channel.is_output, channel.is_output};
     }
     unsigned word = mpsu_word_of(channel.kind, channel.number);
     if (channel.is_output) {
         return (struct rack_value){mpsu_value_of(channel.kind, module->outputs, channel.number),
                                    rack_output_quality(image, module), module->written_at,
-                                   (module->confirmed_words >> word & 1U) == 0};
+                                   (module->confirmed_words >> word & 1U) == 0,
+                                   (module->unset_words >> word & 1U) != 0};
     }
-    struct rack_value value = {NAN, rack_input_quality(image, module, now), 0, false};
+    struct rack_value value = {NAN, rack_input_quality(image, module, now), 0, false, false};
     if (rack_input_is_known(module, word)) {
         value.value = mpsu_value_of(channel.kind, module->inputs, channel.number);
         value.at = module->read_at;

@@ -43,12 +43,16 @@ static void note_channel(const struct notices *notices, const struct rack_module
                          unsigned number, const char *who)
 {
     const struct mpsu_side *side = &module->type->outputs;
-    const struct subject subject =
-        channel_subject(notices, mpsu_channel_of(module->type, module->id.number, true, number));
+    const struct mpsu_channel output =
+        mpsu_channel_of(module->type, module->id.number, true, number);
+    const struct subject subject = channel_subject(notices, output);
+    double value = mpsu_value_of(side->kind, module->outputs, number);
     journal_note(&notices->journal, JOURNAL_OUTPUT, subject.text, who, "%s to %g%s",
-                 side->kind == MPSU_COUNTERS ? "preset" : "set",
-                 mpsu_value_of(side->kind, module->outputs, number),
+                 side->kind == MPSU_COUNTERS ? "preset" : "set", value,
                  side->kind == MPSU_ANALOG ? " V" : "");
+    if (notices->observer->output_set != NULL) {
+        notices->observer->output_set(notices->observer->context, output, value, who);
+    }
 }
 
 void notices_outputs(const struct notices *notices, const struct rack_module *module, unsigned word,
@@ -71,6 +75,9 @@ void notices_total(const struct notices *notices, struct mpsu_channel counter, u
     error_set(&text, "set the total from %" PRIu64 " to %" PRIu64 " pulses", was, total);
     journal_note(&notices->journal, JOURNAL_COMMAND, subject.text, who, "%s", text.text);
     log_say(notices->log, LEVEL_INFO, "%s: %s, asked by %s", subject.text, text.text, who);
+    if (notices->observer->total_set != NULL) {
+        notices->observer->total_set(notices->observer->context, counter, was, total, who);
+    }
 }
 
 void notices_command(const struct notices *notices, const struct rack_image *image,

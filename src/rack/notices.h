@@ -4,14 +4,14 @@
 
 #include "base/journal.h"
 #include "base/log.h"
-#include "rack/image.h"
-#include "rack/job.h"
+#include "rack/rack.h"
 
 struct notices {
     const char *rack;
     const struct mpsu_types *types;
     struct log *log;
     struct journal journal;
+    const struct rack_observer *observer; /* hears of outputs and totals too */
 };
 
 struct subject {

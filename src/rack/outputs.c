@@ -261,9 +261,11 @@ void outputs_publish(const struct outputs *outputs, size_t slot, struct rack_mod
 {
     const struct bank *bank = &outputs->banks[slot];
     module->confirmed_words = 0;
+    module->unset_words = 0;
     for (unsigned i = 0; i < bank->count; i++) {
         module->outputs[i] = word_value(&bank->entries[i].word);
         module->confirmed_words |= (uint32_t)word_is_confirmed(&bank->entries[i].word) << i;
+        module->unset_words |= (uint32_t)!word_is_known(&bank->entries[i].word) << i;
     }
 }
 

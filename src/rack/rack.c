@@ -81,8 +81,8 @@ struct rack *rack_new(const struct config_gateway *gateway, const struct config_
     copy_modules(&rack->config, config);
     rack->write_deadline = gateway->write_deadline_ms * MILLISECOND;
     rack->queue.limit = gateway->write_queue;
-    rack->notices =
-        (struct notices){rack->config.name, &rack->types, services->log, services->journal};
+    rack->notices = (struct notices){rack->config.name, &rack->types, services->log,
+                                     services->journal, &rack->observer};
     rack->lineups = services->lineups;
     pthread_mutex_init(&rack->lock, NULL);
     thread_condition_init(&rack->woken);

@@ -79,7 +79,7 @@ bool report_map(const struct map *map, const struct map_unit *unit,
         }
         struct rack_image image;
         rack_snapshot(listing.unit->rack, &image);
-        map_list(tag_set_config(listing.unit->tags), &image, visit_entry, &listing);
+        map_list(listing.unit->tags, &image, visit_entry, &listing);
         if (!image.discovered) {
             complete = error_set(error,
                                  "the map lacks the modules of rack %s, which has not "
@@ -102,7 +102,7 @@ static void put_status_address(json_t *row, const struct config_tag *tag)
 
 static json_t *tag_row(const struct map_unit *unit, const struct config_tag *tag)
 {
-    const struct map_entry entry = map_tag_entry(tag);
+    const struct map_entry entry = map_tag_entry(unit->tags, tag);
     json_t *row = row_of(unit, &entry);
     if (!tag->has_address) {
         report_put(row, "table", json_null());

@@ -1,7 +1,9 @@
 #include "report/target.h"
 
+#include <stdio.h>
 #include <string.h>
 
+#include "base/letters.h"
 #include "mpsu/names.h"
 
 static const char *name_of(const struct map_unit *unit)
@@ -80,6 +82,51 @@ static bool parse_in_rack(const struct map *map, const char *text, struct report
     return mpsu_parse_module(types, text, &target->channel.module, error);
 }
 
+/* What is wrong with M204_00.9 is its channel, however like a tag it looks. */
+static bool starts_with_module(const struct map *map, const char *text)
+{
+    char head[sizeof(struct mpsu_name) * 2];
+    snprintf(head, sizeof head, "%.*s", (int)strcspn(text, "."), text);
+    return mpsu_parse_module(rack_types(map->units[0].rack), head, &(struct mpsu_id){0},
+                             &(struct error){0});
+}
+
+/* NULL unless a tag has nearly that name. */
+static const char *similar_tag(const struct map *map, const char *typed)
+{
+    struct suggestion nearest = {.typed = typed};
+    for (size_t i = 0; i < map->unit_count; i++) {
+        const struct config_rack *rack = tag_set_config(map->units[i].tags);
+        for (size_t k = 0; k < rack->tag_count; k++) {
+            suggestion_consider(&nearest, rack->tags[k].name);
+        }
+    }
+    return suggestion_is_close(&nearest) ? nearest.name : NULL;
+}
+
+/* `rest` is what follows a rack's name, or else the whole name. The error says why that is no
+ * module or channel. */
+static bool explain_unknown(const struct map *map, const char *name, const char *rest,
+                            struct error *error)
+{
+    bool has_rack = rest != name;
+    const char *similar = NULL;
+    if (!starts_with_module(map, rest)) {
+        similar = similar_tag(map, name);
+        similar = similar == NULL && has_rack ? similar_tag(map, rest) : similar;
+    }
+    if (similar != NULL) {
+        return error_set(error, "no tag or rack is named \"%s\"; did you mean \"%s\"?", name,
+                         similar);
+    }
+    if (has_rack) {
+        return false;
+    }
+    bool may_be_module = strpbrk(name, "0123456789") != NULL;
+    return error_set(error, "no tag or rack is named \"%s\"%s%s", name,
+                     may_be_module ? ", and " : "", may_be_module ? error->text : "");
+}
+
 bool report_find_target(const struct map *map, const char *name, struct report_target *target,
                         struct error *error)
 {
@@ -88,13 +135,14 @@ bool report_find_target(const struct map *map, const char *name, struct report_t
     }
     const char *rest = name;
     *target = (struct report_target){.kind = REPORT_RACK, .unit = take_rack(map, &rest)};
-    if (target->unit != NULL) {
-        return *rest == '\0' || parse_in_rack(map, rest, target, error);
+    if (target->unit != NULL && *rest == '\0') {
+        return true;
     }
-    if (!parse_in_rack(map, name, target, error)) {
-        bool may_be_module = strpbrk(name, "0123456789") != NULL;
-        return error_set(error, "no tag or rack is named \"%s\"%s%s", name,
-                         may_be_module ? ", and " : "", may_be_module ? error->text : "");
+    if (!parse_in_rack(map, rest, target, error)) {
+        return explain_unknown(map, name, rest, error);
+    }
+    if (target->unit != NULL) {
+        return true;
     }
     if (map->unit_count != 1) {
         error_set(error, "say which rack, as in RACK.%s", name);

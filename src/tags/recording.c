@@ -93,7 +93,11 @@ static void note_change(struct tag_recording *recording, const struct config_tag
 {
     double last = recording->recorded.value;
     usec_t offset = time.utc - time.now;
-    if (!has_value(recording) || tag_exceeds(recording->value, last + tag->deadband) ||
+    /* A delayed alarm comes with no change of the value. */
+    bool has_new_status =
+        tag->alarm_delay_ms > 0 && recording->status != recording->recorded.status;
+    if (!has_value(recording) || has_new_status ||
+        tag_exceeds(recording->value, last + tag->deadband) ||
         tag_exceeds(last, recording->value + tag->deadband) || time.utc >= recording->due ||
         tag_clock_stepped(offset, recording->offset)) {
         put_value(recording, time.utc, recording->value);

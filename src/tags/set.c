@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "scale.h"
 
 static bool is_recorded(const struct config_tag *tag, const struct archive *archive)
 {
@@ -14,8 +15,8 @@ static bool is_recorded(const struct config_tag *tag, const struct archive *arch
 
 static bool needs_state(const struct config_tag *tag, const struct archive *archive)
 {
-    return tag->mode == TAG_RATE || isfinite(tag->min) || isfinite(tag->max) ||
-           is_recorded(tag, archive);
+    return tag->mode == TAG_RATE || tag_has_live_zero(tag) || tag->smoothing_ms > 0 ||
+           isfinite(tag->min) || isfinite(tag->max) || is_recorded(tag, archive);
 }
 
 static struct tag_state new_state(const struct config_tag *tag, struct archive *archive)
@@ -92,6 +93,9 @@ struct tag_set *tag_set_new(const struct config_rack *config, struct archive *ar
     for (int table = 0; table < TABLE_COUNT; table++) {
         set->tables[table] = tag_cells_new(config, (enum config_table)table);
     }
+    set->channels = tag_channels_of_all(config);
+    set->owners = tag_channels_exclusive(&set->channels);
+    set->needs = tag_needs_new(&set->channels);
     build_states(set, archive);
     build_groups(set);
     return set;
@@ -105,6 +109,9 @@ void tag_set_free(struct tag_set *set)
     for (size_t i = 0; i < set->state_count; i++) {
         free(set->states[i].rate);
     }
+    tag_channels_free(&set->channels);
+    tag_channels_free(&set->owners);
+    tag_needs_free(&set->needs);
     free(set->states);
     free(set->by_name);
     free(set->state_of);
@@ -114,12 +121,8 @@ void tag_set_free(struct tag_set *set)
 
 static bool measures_the_same(const struct config_tag *a, const struct config_tag *b)
 {
-    for (size_t i = 0; i < CONFIG_CALIBRATION_TERMS; i++) {
-        if (a->calibration[i] != b->calibration[i]) {
-            return false;
-        }
-    }
-    return mpsu_same_id(a->source.module, b->source.module) &&
+    return tag_same_scale(a, b) && a->bits == b->bits &&
+           mpsu_same_id(a->source.module, b->source.module) &&
            a->source.is_output == b->source.is_output && a->source.number == b->source.number &&
            a->mode == b->mode && (a->mode != TAG_RATE || a->rate_window_ms == b->rate_window_ms);
 }
@@ -130,14 +133,23 @@ static bool records_the_same(const struct tag_state *a, const struct tag_state *
            a->tag->record_period_ms == b->tag->record_period_ms;
 }
 
-/* Returns whether the recording carries on. The status always does, so that the event log shows a
- * tag's return to its range even if the new settings are what brought it there. */
+/* Returns whether the recording carries on. An alarm and a fault always do, so that the event log
+ * shows their end even if the new settings are what brought it about. */
 static bool hand_on(struct tag_state *state, const struct tag_state *previous)
 {
-    state->status = previous->status;
-    if (!measures_the_same(state->tag, previous->tag)) {
+    const struct config_tag *tag = state->tag;
+    bool is_same = measures_the_same(tag, previous->tag);
+    state->alarm = previous->alarm;
+    if (!is_same || tag->min != previous->tag->min || tag->max != previous->tag->max) {
+        tag_alarm_interrupt(&state->alarm);
+    }
+    if (tag_has_live_zero(tag)) {
+        state->loop = previous->loop;
+    }
+    if (!is_same) {
         return false;
     }
+    state->smoothing = previous->smoothing;
     if (state->rate != NULL) {
         *state->rate = *previous->rate;
     }
@@ -181,4 +193,20 @@ const struct tag_cell *tag_set_cells(const struct tag_set *set, enum config_tabl
     size_t first = tag_cells_find(cells, address);
     *count = cells->count - first;
     return cells->cells + first;
+}
+
+const struct config_tag *tag_set_owner(const struct tag_set *set, const struct rack_action *write)
+{
+    return tag_channels_written(&set->owners, write);
+}
+
+const struct config_tag *tag_set_rival(const struct tag_set *set, const struct config_tag *tag)
+{
+    const struct tag_channels owners = tag_channels_find(&set->owners, tag->source, 1);
+    return owners.count > 0 && !tag->exclusive ? owners.tags[0] : NULL;
+}
+
+void tag_set_warn_of_missing(struct tag_set *set, const struct rack_image *image, struct log *log)
+{
+    tag_needs_check(&set->needs, set->config->name, image, log);
 }

@@ -2,15 +2,21 @@
 #ifndef TAGS_SET_H
 #define TAGS_SET_H
 
+#include "alarm.h"
 #include "cells.h"
+#include "loop.h"
+#include "missing.h"
 #include "rate.h"
 #include "recording.h"
+#include "smoothing.h"
 
-/* Only a tag with a rate, a limit or a recording has state. */
+/* Only a tag with a rate, a live zero, smoothing, a limit or a recording has state. */
 struct tag_state {
     const struct config_tag *tag;
-    enum tag_status status; /* of the last good reading */
-    struct tag_rate *rate;  /* NULL in the other modes */
+    struct tag_loop loop;
+    struct tag_rate *rate; /* NULL in the other modes */
+    struct tag_smoothing smoothing;
+    struct tag_alarm alarm;
     struct tag_recording recording;
 };
 
@@ -29,13 +35,17 @@ struct tag_group {
     size_t count;
     usec_t seen_at; /* 0 if never */
     struct tag_outlook outlook;
-    usec_t due; /* UTC: when the first of its recordings needs attention */
+    usec_t due;       /* UTC: when the first of its recordings needs attention */
+    usec_t delay_due; /* when the first of its alarms or loops has waited long enough */
 };
 
 struct tag_set {
     const struct config_rack *config;
     struct journal journal;
     struct tag_cells tables[TABLE_COUNT];
+    struct tag_channels channels;
+    struct tag_channels owners; /* of exclusive outputs */
+    struct tag_needs needs;
 
     size_t state_count;
     struct tag_state *states;    /* by module */
@@ -53,11 +63,13 @@ static inline int tag_compare_modules(struct mpsu_id a, struct mpsu_id b)
     return a.index != b.index ? a.index - b.index : a.number - b.number;
 }
 
-/* The calibrated channel: for a rate, the quantity whose change it is. */
+/* A reading goes through these three in turn. Only watch.c changes the state, between them. */
+/* The scaled channel: for a rate, the quantity whose change it is. NaN while the loop is faulty. */
 struct rack_value tag_measure(const struct config_tag *tag, const struct rack_image *image,
                               usec_t now);
-/* The state may be NULL. */
-struct tag_reading tag_judge(const struct config_tag *tag, const struct tag_state *state,
-                             struct rack_value measured);
+/* The rate, for a tag that is one. Good only with a value. The state may be NULL. */
+struct rack_value tag_derive(const struct tag_state *state, struct rack_value measured);
+/* Smoothed or held, and with its status. */
+struct tag_reading tag_judge(const struct tag_state *state, struct rack_value derived);
 
 #endif

@@ -3,81 +3,104 @@
 #include <math.h>
 
 #include "calibration.h"
+#include "scale.h"
 #include "set.h"
 
-/* Half the step to which the rack's outputs are rounded. */
-static double half_step(struct mpsu_channel channel)
+/* A module's inputs are published together, so the bits are of one reading. */
+static struct rack_value read_input(const struct config_tag *tag, const struct rack_image *image,
+                                    usec_t now)
 {
-    return channel.kind == MPSU_ANALOG ? 0.0025 : 0.5;
-}
-
-/* An output set to its limit may be rounded to just beyond it. It reads as the limit, so that it
- * raises no alarm and a master can write back what it has read. */
-static double output_value(const struct config_tag *tag, double raw)
-{
-    double value = tag_uncalibrate(tag->calibration, raw, tag->min, tag->max);
-    if (value < tag->min || value > tag->max) {
-        double limit = value < tag->min ? tag->min : tag->max;
-        double miss = fabs(tag_calibrate(tag->calibration, limit) - raw);
-        return miss <= half_step(tag->source) * (1 + 1e-9) ? limit : value;
+    struct mpsu_channel channel = tag->source;
+    struct rack_value source = rack_channel_value(image, channel, now);
+    for (unsigned bit = 1; bit < tag->bits; bit++) {
+        channel.number++;
+        source.value += rack_channel_value(image, channel, now).value * (1U << bit);
     }
-    return value;
+    if (tag->mode != TAG_VALUE && !isnan(source.value) && channel.kind == MPSU_COUNTERS) {
+        source.value = (double)rack_find_module(image, channel.module)->totals[channel.number];
+    }
+    return source;
 }
 
 struct rack_value tag_measure(const struct config_tag *tag, const struct rack_image *image,
                               usec_t now)
 {
-    struct rack_value source = rack_channel_value(image, tag->source, now);
     if (tag->source.is_output) {
-        source.value = output_value(tag, source.value);
-        return source;
+        struct rack_value output = rack_channel_value(image, tag->source, now);
+        output.value = tag_output_value(tag, output.value);
+        return output;
     }
-    if (tag->mode != TAG_VALUE && !isnan(source.value) && tag->source.kind == MPSU_COUNTERS) {
-        const struct rack_module *module = rack_find_module(image, tag->source.module);
-        source.value = (double)module->totals[tag->source.number];
+    struct rack_value input = read_input(tag, image, now);
+    if (tag_loop_is_fault(tag_loop_level(tag, input.value))) {
+        input.quality = input.quality == QUALITY_GOOD ? QUALITY_SIGNAL_FAULT : input.quality;
+        return (struct rack_value){.value = NAN, .quality = input.quality};
     }
-    source.value = tag_calibrate(tag->calibration, source.value);
-    return source;
+    input.value = tag_input_value(tag, input.value);
+    return input;
 }
 
-static enum tag_status next_status(const struct config_tag *tag, enum tag_status status,
-                                   double value)
+struct rack_value tag_derive(const struct tag_state *state, struct rack_value measured)
 {
-    if (tag_exceeds(value, tag->max)) {
-        return TAG_ABOVE;
-    }
-    if (tag_exceeds(tag->min, value)) {
-        return TAG_BELOW;
-    }
-    bool is_held = (status == TAG_ABOVE && tag_exceeds(value + tag->hysteresis, tag->max)) ||
-                   (status == TAG_BELOW && tag_exceeds(tag->min + tag->hysteresis, value));
-    return is_held ? status : TAG_IN_RANGE;
-}
-
-struct tag_reading tag_judge(const struct config_tag *tag, const struct tag_state *state,
-                             struct rack_value measured)
-{
-    struct tag_reading reading = {.source = measured, .status = TAG_SOURCE_BAD};
+    struct rack_value derived = measured;
     bool is_known = !isnan(measured.value);
     if (state != NULL && state->rate != NULL) {
-        reading.source.value = state->rate->per_second;
-        reading.source.at = state->rate->at;
+        derived.value = state->rate->per_second;
+        derived.at = state->rate->at;
         is_known = is_known && state->rate->is_good;
     }
     if (measured.quality == QUALITY_GOOD && !is_known) {
-        reading.source.quality = QUALITY_NOT_READ;
+        derived.quality = QUALITY_NOT_READ;
     }
-    if (reading.source.quality == QUALITY_GOOD) {
-        reading.status =
-            next_status(tag, state != NULL ? state->status : TAG_IN_RANGE, reading.source.value);
+    return derived;
+}
+
+/* A good reading that the filter has not had is newer than the filter, and stands as it is. */
+static bool reads_from_filter(const struct tag_state *state, struct rack_value derived)
+{
+    bool is_smoothed = state->tag->smoothing_ms > 0;
+    if (derived.quality == QUALITY_GOOD) {
+        return is_smoothed && state->smoothing.at == derived.at;
+    }
+    return state->smoothing.at != 0 && (is_smoothed || tag_has_live_zero(state->tag));
+}
+
+struct tag_reading tag_judge(const struct tag_state *state, struct rack_value derived)
+{
+    bool is_good = derived.quality == QUALITY_GOOD;
+    struct tag_reading reading = {derived, is_good ? TAG_IN_RANGE : TAG_SOURCE_BAD, 0};
+    if (state == NULL) {
+        return reading;
+    }
+    if (reads_from_filter(state, derived)) {
+        reading.source.value = state->smoothing.value;
+        reading.source.at = state->smoothing.at;
+    }
+    if (is_good && !derived.unset) {
+        reading.status = tag_alarm_status(&state->alarm, state->tag, reading.source.value);
     }
     return reading;
+}
+
+/* An alarm that only this reader has seen so far begins now. */
+static usec_t alarm_since(const struct tag_set *set, const struct tag_state *state,
+                          struct tag_reading reading)
+{
+    if (reading.source.quality == QUALITY_SIGNAL_FAULT && state->loop.is_faulty) {
+        return state->loop.began_utc;
+    }
+    return reading.status == state->alarm.status ? state->alarm.began_utc
+                                                 : set->now + set->utc_offset;
 }
 
 struct tag_reading tag_read(const struct tag_set *set, const struct config_tag *tag,
                             const struct rack_image *image, usec_t now)
 {
-    return tag_judge(tag, set->state_of[tag - set->config->tags], tag_measure(tag, image, now));
+    const struct tag_state *state = set->state_of[tag - set->config->tags];
+    struct tag_reading reading = tag_judge(state, tag_derive(state, tag_measure(tag, image, now)));
+    if (state != NULL && tag_is_alarm(reading)) {
+        reading.alarm_since = alarm_since(set, state, reading);
+    }
+    return reading;
 }
 
 /* A master cannot write 0.1 as a float32, only the nearest that there is. */
@@ -88,13 +111,15 @@ static double as_written(const struct config_tag *tag, double limit)
 
 bool tag_write_action(const struct config_tag *tag, double value, struct rack_action *action)
 {
-    if (!tag->source.is_output || !isfinite(value) ||
-        value < fmin(tag->min, as_written(tag, tag->min)) ||
-        value > fmax(tag->max, as_written(tag, tag->max))) {
+    const struct tag_range range = tag_range_of(tag);
+    double least = fmax(tag->min, range.least);
+    double most = fmin(tag->max, range.most);
+    if (!tag->source.is_output || !isfinite(value) || value < fmin(least, as_written(tag, least)) ||
+        value > fmax(most, as_written(tag, most))) {
         return false;
     }
-    double within = fmin(fmax(value, tag->min), tag->max);
-    return rack_action_for_channel(tag->source, tag_calibrate(tag->calibration, within), action);
+    double within = fmin(fmax(value, least), most);
+    return rack_action_for_channel(tag->source, tag_output_raw(tag, within), action);
 }
 
 double tag_pulses_for(const struct config_tag *tag, double value)

@@ -2,45 +2,84 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "events.h"
+#include "scale.h"
 #include "set.h"
 
 /* Unwatched for longer, as when the process is suspended, a value cannot be said to have held. */
 #define MAX_UNWATCHED (5 * SECOND)
 
-static void note_crossing(const struct tag_set *set, const struct config_tag *tag,
-                          struct tag_reading reading)
+static void follow_loop(const struct tag_set *set, struct tag_state *state,
+                        const struct rack_image *image, struct tag_time time)
 {
-    const char *space = tag->unit[0] != '\0' ? " " : "";
-    if (reading.status == TAG_IN_RANGE) {
-        journal_note(&set->journal, JOURNAL_LIMIT, tag->name, "", "%.10g%s%s is back in range",
-                     reading.source.value, space, tag->unit);
+    const struct config_tag *tag = state->tag;
+    const struct rack_value volts = rack_channel_value(image, tag->source, time.now);
+    bool is_known = volts.quality == QUALITY_GOOD && !isnan(volts.value);
+    if (tag_loop_follow(&state->loop, is_known ? tag_loop_level(tag, volts.value) : LOOP_UNKNOWN,
+                        time.now)) {
+        state->loop.began_utc = time.utc;
+        tag_note_loop(&set->journal, tag, &state->loop, volts.value);
+    }
+}
+
+static void follow_rate(struct tag_state *state, struct rack_value measured)
+{
+    if (measured.quality == QUALITY_GOOD && !isnan(measured.value)) {
+        tag_rate_add(state->rate, state->tag->rate_window_ms * MILLISECOND,
+                     (struct tag_rate_point){measured.at, measured.value});
+    } else {
+        tag_rate_restart(state->rate);
+    }
+}
+
+static void follow_limits(const struct tag_set *set, struct tag_state *state,
+                          struct rack_value value, struct tag_time time)
+{
+    enum tag_status before = state->alarm.status;
+    if (value.unset) {
+        state->alarm = (struct tag_alarm){0};
+    } else {
+        tag_alarm_follow(&state->alarm, state->tag, value.value, time.now);
+    }
+    if (state->alarm.status == before) {
         return;
     }
-    bool is_above = reading.status == TAG_ABOVE;
-    journal_note(&set->journal, JOURNAL_LIMIT, tag->name, "", "%.10g%s%s is %s of %.10g",
-                 reading.source.value, space, tag->unit,
-                 is_above ? "above the maximum" : "below the minimum",
-                 is_above ? tag->max : tag->min);
+    state->alarm.began_utc = time.utc;
+    if (value.unset) {
+        tag_note_unset(&set->journal, state->tag);
+    } else {
+        tag_note_alarm(&set->journal, state->tag, &state->alarm, value.value);
+    }
+}
+
+/* Nothing is known of the value for a while, so neither the filter nor a delay may span that. */
+static void lose_track(struct tag_state *state)
+{
+    state->smoothing.is_running = false;
+    tag_alarm_interrupt(&state->alarm);
 }
 
 static void update_state(const struct tag_set *set, struct tag_state *state,
                          const struct rack_image *image, struct tag_time time)
 {
     const struct config_tag *tag = state->tag;
-    struct rack_value measured = tag_measure(tag, image, time.now);
-    if (state->rate != NULL && measured.quality == QUALITY_GOOD && !isnan(measured.value)) {
-        tag_rate_add(state->rate, tag->rate_window_ms * MILLISECOND,
-                     (struct tag_rate_point){measured.at, measured.value});
-    } else if (state->rate != NULL) {
-        tag_rate_restart(state->rate);
+    if (tag_has_live_zero(tag)) {
+        follow_loop(set, state, image, time);
     }
-    struct tag_reading reading = tag_judge(tag, state, measured);
-    if (reading.status != TAG_SOURCE_BAD && reading.status != state->status) {
-        state->status = reading.status;
-        note_crossing(set, tag, reading);
+    const struct rack_value measured = tag_measure(tag, image, time.now);
+    if (state->rate != NULL) {
+        follow_rate(state, measured);
+    }
+    const struct rack_value derived = tag_derive(state, measured);
+    if (derived.quality == QUALITY_GOOD) {
+        tag_smoothing_add(&state->smoothing, tag->smoothing_ms * MILLISECOND, derived.value,
+                          derived.at);
+        follow_limits(set, state, tag_judge(state, derived).source, time);
+    } else {
+        lose_track(state);
     }
     if (state->recording.series != NULL) {
-        tag_recording_feed(&state->recording, tag, reading, time);
+        tag_recording_feed(&state->recording, tag, tag_judge(state, derived), time);
     }
 }
 
@@ -55,14 +94,20 @@ static void update_group(const struct tag_set *set, struct tag_group *group,
     struct tag_time time = {set->now, set->now + set->utc_offset};
     bool has_lapsed = was_unwatched(set, group);
     group->due = NEVER;
+    group->delay_due = NEVER;
     for (struct tag_state *state = group->states; state < group->states + group->count; state++) {
         if (has_lapsed) {
+            lose_track(state);
             tag_recording_interrupt(&state->recording, ARCHIVE_LOST,
                                     group->seen_at + set->utc_offset);
         }
         update_state(set, state, image, time);
         if (state->recording.due != 0) {
             group->due = usec_min(group->due, state->recording.due);
+        }
+        group->delay_due = usec_min(group->delay_due, tag_alarm_due(&state->alarm, state->tag));
+        if (state->loop.ends_at != 0) {
+            group->delay_due = usec_min(group->delay_due, state->loop.ends_at);
         }
     }
 }
@@ -108,6 +153,39 @@ void tag_set_module_changed(void *set, const struct rack_image *image,
     }
 }
 
+static void output_set(void *context, struct mpsu_channel output, double raw, const char *who)
+{
+    const struct tag_set *set = context;
+    const struct tag_channels found = tag_channels_find(&set->channels, output, 1);
+    for (size_t i = 0; i < found.count; i++) {
+        tag_note_write(&set->journal, found.tags[i], tag_output_value(found.tags[i], raw), who);
+    }
+}
+
+static void total_set(void *context, struct mpsu_channel counter, uint64_t was, uint64_t total,
+                      const char *who)
+{
+    const struct tag_set *set = context;
+    const struct tag_channels found = tag_channels_find(&set->channels, counter, 1);
+    for (size_t i = 0; i < found.count; i++) {
+        const struct config_tag *tag = found.tags[i];
+        struct tag_state *state = set->state_of[tag - set->config->tags];
+        if (tag->mode != TAG_TOTAL) {
+            continue;
+        }
+        tag_note_total(&set->journal, tag, tag_input_value(tag, (double)was),
+                       tag_input_value(tag, (double)total), who);
+        if (state != NULL) {
+            state->smoothing = (struct tag_smoothing){0};
+        }
+    }
+}
+
+struct rack_observer tag_set_observer(struct tag_set *set)
+{
+    return (struct rack_observer){tag_set_module_changed, output_set, total_set, set};
+}
+
 void tag_set_tick(struct tag_set *set, const struct rack_image *image, usec_t now, usec_t utc)
 {
     bool has_stepped = tag_clock_stepped(utc - now, set->utc_offset);
@@ -117,8 +195,8 @@ void tag_set_tick(struct tag_set *set, const struct rack_image *image, usec_t no
         struct tag_group *group = &set->groups[i];
         struct tag_outlook outlook =
             outlook_of(image, rack_find_module(image, group->module), set->now);
-        if (has_stepped || utc >= group->due || was_unwatched(set, group) ||
-            !is_same_outlook(outlook, group->outlook)) {
+        if (has_stepped || utc >= group->due || set->now >= group->delay_due ||
+            was_unwatched(set, group) || !is_same_outlook(outlook, group->outlook)) {
             update_group(set, group, image);
         }
         group->outlook = outlook;

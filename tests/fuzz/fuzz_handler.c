@@ -27,6 +27,7 @@ static const char configuration[] =
     "[tag out]\nsource = a.M210_00.1\naddress = 104\ntype = float32\nmin = -5\nmax = 5\n"
     "[tag word]\nsource = a.M210_00.2\naddress = 106\ntype = int16\n"
     "[tag relay]\nsource = a.M203_00.17\naddress = 100\ntype = bit\n"
+    "[tag owned]\nsource = a.M203_00.3\nexclusive = yes\n"
     "[tag last]\nsource = a.M204_00.0\naddress = 65534\ntype = int32\n";
 
 struct rack {
@@ -65,6 +66,10 @@ enum rack_outcome rack_submit(struct rack *rack, const struct rack_plan *plan,
                action->word <
                    mpsu_side_words(
                        &mpsu_type_of(mpsu_builtin_types(), action->module.index)->outputs));
+        /* The exclusive relay, M203_00.3, has no address of its own. */
+        assert(action->verb != RACK_WRITE ||
+               !mpsu_same_id(action->module, (struct mpsu_id){5, 0}) || action->word != 0 ||
+               (action->keep & 1U << 3) != 0);
     }
     rack->plans++;
     return ticket != NULL ? RACK_PENDING : rack->outcome;
@@ -158,6 +163,15 @@ static void run_request(struct replier *replier, struct handler *handler, struct
     }
 }
 
+/* The byte of flags is full, so the input's size chooses between the two that serve bad data. */
+static enum config_bad_data policy_for(unsigned flags, size_t size)
+{
+    if (!(flags & HOLD)) {
+        return CONFIG_BAD_DATA_EXCEPTION;
+    }
+    return size % 2 == 0 ? CONFIG_BAD_DATA_HOLD : CONFIG_BAD_DATA_NAN;
+}
+
 static void run_steps(struct map_unit *unit, const uint8_t *data, size_t size)
 {
     static const enum rack_outcome outcomes[] = {RACK_DONE, RACK_REFUSED, RACK_BUSY,
@@ -167,6 +181,7 @@ static void run_steps(struct map_unit *unit, const uint8_t *data, size_t size)
         .diagnostics = &(struct diagnostics){0},
         .framing = data[0] & RTU ? CONFIG_FRAMING_RTU : CONFIG_FRAMING_MBAP,
         .may_write = !(data[0] & READ_ONLY),
+        .caller.on_bad_data = policy_for(data[0], size),
         .caller.ticket.mailbox = (struct mailbox *)(void *)unit, /* only compared with NULL */
     };
     struct replier *replier = replier_open(&(struct error){0});
@@ -198,7 +213,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         .rack = &rack,
         .tags = tag_set_new(&config->racks[0], NULL, (struct journal){0}),
         .word_order = data[0] & LOW_FIRST ? CONFIG_LOW_FIRST : CONFIG_HIGH_FIRST,
-        .on_bad_data = data[0] & HOLD ? CONFIG_BAD_DATA_HOLD : CONFIG_BAD_DATA_EXCEPTION,
         .write_reply = data[0] & QUEUED ? CONFIG_REPLY_QUEUED : CONFIG_REPLY_CONFIRMED,
     };
     run_steps(&unit, data, size);

@@ -162,6 +162,25 @@ static void a_reload_keeps_the_period_or_else_opens_a_gap(void **state)
     assert_string_equal(archive.records, " 1=3 1.2!100 2=40 2.3!100");
 }
 
+static void a_loop_fault_and_a_new_scale_each_open_a_gap(void **state)
+{
+    struct archive archive;
+    struct plant *plant = record(state, &archive, CHANGE "signal = 1-5V\nlow = 0\nhigh = 8\n");
+    hold(plant, 2, 1000);
+    hold(plant, 0, 1000);
+    hold(plant, 2, 1000);
+    plant_load(plant, CHANGE "signal = 1-5V\nlow = 0\nhigh = 16\n");
+    assert_string_equal(archive.records, " 0=2 1!8 2=2 3!100 3=4");
+}
+
+static void a_delayed_alarm_is_recorded_though_the_value_stands_still(void **state)
+{
+    struct archive archive;
+    struct plant *plant = record(state, &archive, CHANGE "max = 2\nalarm_delay_ms = 500\n");
+    hold(plant, 3, 1000);
+    assert_string_equal(archive.records, " 0=3 0.5=3^");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -174,6 +193,8 @@ int main(void)
         PLANT_TEST(a_clock_step_neither_floods_nor_silences_the_record),
         PLANT_TEST(a_suspended_process_leaves_a_gap),
         PLANT_TEST(a_reload_keeps_the_period_or_else_opens_a_gap),
+        PLANT_TEST(a_loop_fault_and_a_new_scale_each_open_a_gap),
+        PLANT_TEST(a_delayed_alarm_is_recorded_though_the_value_stands_still),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

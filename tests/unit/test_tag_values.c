@@ -7,13 +7,6 @@
 #define PRESSURE "[tag p]\nsource = r.M204_00.0\nunit = bar\ncalibration = -4, 4\n"
 #define FLOW "[tag f]\nsource = r.M230_00.0\nmode = rate\ncalibration = 100, 0.5\n"
 
-#define assert_near(value, expected) assert_true(fabs((value) - (expected)) < 1e-9)
-#define assert_reads(plant, name, expected, expected_status)                                       \
-    do {                                                                                           \
-        assert_near(plant_read(plant, name).source.value, expected);                               \
-        assert_int_equal(plant_read(plant, name).status, expected_status);                         \
-    } while (0)
-
 static void an_input_goes_through_its_polynomial(void **state)
 {
     struct plant *plant = *state;
@@ -138,37 +131,23 @@ static void a_slope_is_taken_between_readings_slower_than_its_window(void **stat
     assert_reads(plant, "p", 1, TAG_IN_RANGE);
 }
 
-/* Writes as the rack would. Returns the word, or -1 if the value is refused. */
-static int write_tag(struct plant *plant, const char *name, double value)
-{
-    struct rack_action action;
-    if (!tag_write_action(plant_tag(plant, name), value, &action)) {
-        return -1;
-    }
-    enum plant_slot slot = action.module.index == 11 ? SLOT_M210 : SLOT_M203;
-    uint16_t *word = &plant->image.modules[slot].outputs[action.word];
-    *word = (*word & action.keep) | action.value;
-    plant_publish(plant, slot);
-    return *word;
-}
-
 static void an_output_is_checked_calibrated_and_read_back(void **state)
 {
     struct plant *plant = *state;
     plant_load(plant, PRESSURE "[tag v]\nsource = r.M210_00.1\ncalibration = 2, 0.08\nmin = 0\n"
                                "max = 100\n[tag free]\nsource = r.M210_00.2\n"
                                "[tag relay]\nsource = r.M203_00.17\n");
-    assert_int_equal(write_tag(plant, "v", 37.5), 0x43E8);
+    assert_int_equal(plant_write(plant, "v", 37.5), 0x43E8);
     assert_reads(plant, "v", 37.5, TAG_IN_RANGE);
-    assert_int_equal(write_tag(plant, "v", 37.52), 0x43E8);
-    assert_int_equal(write_tag(plant, "v", 100.001), -1);
-    assert_int_equal(write_tag(plant, "v", -0.001), -1);
-    assert_int_equal(write_tag(plant, "v", NAN), -1);
-    assert_int_equal(write_tag(plant, "free", INFINITY), -1);
-    assert_int_equal(write_tag(plant, "free", 10.3), -1);
-    assert_int_equal(write_tag(plant, "free", -5), 0xC417);
-    assert_int_equal(write_tag(plant, "p", 1), -1);
-    assert_int_equal(write_tag(plant, "relay", 1), 0x0002);
+    assert_int_equal(plant_write(plant, "v", 37.52), 0x43E8);
+    assert_int_equal(plant_write(plant, "v", 100.001), -1);
+    assert_int_equal(plant_write(plant, "v", -0.001), -1);
+    assert_int_equal(plant_write(plant, "v", NAN), -1);
+    assert_int_equal(plant_write(plant, "free", INFINITY), -1);
+    assert_int_equal(plant_write(plant, "free", 10.3), -1);
+    assert_int_equal(plant_write(plant, "free", -5), 0xC417);
+    assert_int_equal(plant_write(plant, "p", 1), -1);
+    assert_int_equal(plant_write(plant, "relay", 1), 0x0002);
     assert_reads(plant, "relay", 1, TAG_IN_RANGE);
 }
 
@@ -178,7 +157,7 @@ static void an_output_at_its_limit_is_in_range(void **state)
     plant_load(plant, "[tag v]\nsource = r.M210_00.1\ntype = float32\ncalibration = 0, 10.03\n"
                       "max = 0.1\n");
     /* 1.003 V goes out as 1.005 V. */
-    assert_int_equal(write_tag(plant, "v", (double)0.1F), 0x40C9);
+    assert_int_equal(plant_write(plant, "v", (double)0.1F), 0x40C9);
     assert_reads(plant, "v", 0.1, TAG_IN_RANGE);
     plant->image.modules[SLOT_M210].outputs[1] = 0x40CA;
     assert_reads(plant, "v", 1.01 / 10.03, TAG_ABOVE);

@@ -9,7 +9,7 @@
 
 int plant_set_up(void **state)
 {
-    static const uint8_t indexes[SLOT_COUNT] = {6, 15, 11, 5, 8};
+    static const uint8_t indexes[SLOT_COUNT] = {6, 15, 11, 5, 8, 3};
     struct plant *plant = memory_new(1, sizeof *plant);
     plant->now = 1000 * SECOND;
     plant->utc = PLANT_EPOCH;
@@ -43,9 +43,11 @@ static void note_event(void *context, const struct journal_entry *entry)
 {
     struct plant *plant = context;
     size_t used = strlen(plant->events);
-    assert_int_equal(entry->kind, JOURNAL_LIMIT);
-    snprintf(plant->events + used, sizeof plant->events - used, "%s: %s;", entry->subject,
+    bool is_limit = entry->kind == JOURNAL_LIMIT;
+    snprintf(plant->events + used, sizeof plant->events - used, "%s%s%s: %s;",
+             is_limit ? "" : journal_kind_name(entry->kind), is_limit ? "" : " ", entry->subject,
              entry->text);
+    plant->event_count++;
 }
 
 void plant_load(struct plant *plant, const char *tags)
@@ -105,6 +107,21 @@ void plant_pulses(struct plant *plant, unsigned pulses)
     module->inputs[0] = (uint16_t)(module->inputs[0] + pulses);
     module->totals[0] += pulses;
     plant_publish(plant, SLOT_M230);
+}
+
+int plant_write(struct plant *plant, const char *name, double value)
+{
+    struct rack_action action;
+    if (!tag_write_action(plant_tag(plant, name), value, &action)) {
+        return -1;
+    }
+    enum plant_slot slot = action.module.index == 11 ? SLOT_M210 : SLOT_M203;
+    struct rack_module *module = &plant->image.modules[slot];
+    uint16_t *word = &module->outputs[action.word];
+    *word = (*word & action.keep) | action.value;
+    module->unset_words &= ~(UINT32_C(1) << action.word);
+    plant_publish(plant, slot);
+    return *word;
 }
 
 const struct config_tag *plant_tag(const struct plant *plant, const char *name)
