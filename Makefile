@@ -23,7 +23,8 @@ SOURCE_FLAGS = -std=c11 -Iinclude -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 \
 	-DMPSU_VERSION='"$(VERSION)"' $(LIBRARY_FLAGS)
 COMPILE = $(CC) $(SOURCE_FLAGS) $(WARNINGS) $(HARDENING) $(SANITIZERS) -pthread $(CPPFLAGS) $(CFLAGS)
 LINK = $(CC) -pie -pthread -Wl,-z,relro,-z,now,--as-needed $(SANITIZERS) $(CFLAGS) $(LDFLAGS)
-LINKS = $(LIBRARY_LINKS) -lm $(LDLIBS)
+# Debian's libcsv has no file for pkg-config.
+LINKS = $(LIBRARY_LINKS) -lcsv -lm $(LDLIBS)
 
 SOURCES := $(sort $(wildcard src/*/*.c))
 MAINS := $(filter %/main.c,$(SOURCES))
@@ -38,7 +39,7 @@ CORE := $(BUILD)/libcore.a
 all: $(PROGRAMS)
 
 libraries:
-	@PKG_CONFIG='$(PKG_CONFIG)' packaging/dependencies check '$(firstword $(CC))' $(LIBRARIES)
+	@PKG_CONFIG='$(PKG_CONFIG)' packaging/dependencies check '$(CC) $(CPPFLAGS)' $(LIBRARIES)
 
 $(BUILD)/obj/%.o: %.c Makefile | libraries
 	@mkdir -p $(@D)

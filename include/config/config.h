@@ -21,7 +21,9 @@ enum {
     CONFIG_MAX_LISTENERS = 32, /* of each of [tcp] and [rtu] */
     CONFIG_MAX_MODULES = 256,  /* [module] sections of one rack */
     CONFIG_MAX_TAGS = 100000,
-    CONFIG_MAX_FILE_SIZE = 64 * 1024 * 1024,
+    CONFIG_MAX_FILE_SIZE = 64 * 1024 * 1024, /* and of all its signal lists together */
+    CONFIG_MAX_SIGNAL_LISTS = 128,
+    CONFIG_MAX_NOTES = 50,          /* faults of one reading, and warnings with a place */
     CONFIG_MAX_LIST = 4096,         /* items in one value */
     CONFIG_MAX_DESCRIPTION = 16384, /* bytes */
     CONFIG_MAX_NAME = 63,           /* bytes, of a rack, a listener or an RTU port */
@@ -117,9 +119,11 @@ struct config_scale {
 struct config_tag {
     char *name;
     const char
-        *file;     /* where it is defined, as messages name it; the configuration owns the text */
-    unsigned line; /* or the row of a signal list */
-    char *unit;    /* never NULL */
+        *file; /* where it is defined, as messages name it; the configuration owns the text */
+    unsigned line;
+    uint64_t stated;   /* a bit for each key of [tag] that it gives, in the order of the keys */
+    char *sensor;      /* NULL if it names none */
+    char *unit;        /* never NULL */
     char *description; /* never NULL */
     struct mpsu_channel source;
     uint8_t
@@ -207,11 +211,31 @@ struct config {
     struct config_monitor monitor;
     char **files; /* the configuration itself, and then its signal lists */
     size_t file_count;
+    char **warnings; /* those that the reader found; config_warnings has them all */
+    size_t warning_count;
 };
 
-/* Opens nothing but the file. A fault reads "file:line: cause". */
+/* What a reading may use beside the file itself. */
+struct config_reader {
+    /* A signal list, which the caller frees; NULL after a fault. Without it, lists are left out. */
+    uint8_t *(*read_list)(void *context, const char *path, size_t *size, struct error *error);
+    /* May be NULL. Only if the file is refused: its warnings, and then all its faults. */
+    void (*say)(void *context, bool is_fault, const char *text);
+    void *context;
+};
+
+/* The usual `read_list`: a regular file. */
+uint8_t *config_read_list(void *unused, const char *path, size_t *size, struct error *error);
+
+/* The error has the first fault, as "file:line: cause", and says if there are more. */
+struct config *config_load_with(const struct config_reader *reader, const char *path,
+                                struct error *error);
+/* The same, from memory. The name is for messages, and relative paths of lists start beside it. */
+struct config *config_parse_with(const struct config_reader *reader, const char *name,
+                                 const uint8_t *bytes, size_t size, struct error *error);
+/* Opens nothing but the file and its signal lists. */
 struct config *config_load(const char *path, struct error *error);
-/* The same, from memory. The name is only for messages. */
+/* Opens nothing. */
 struct config *config_parse(const char *name, const uint8_t *bytes, size_t size,
                             struct error *error);
 void config_free(struct config *config);
@@ -244,6 +268,15 @@ static inline double config_signal_volts(const struct config_scale *scale, doubl
 
 /* NULL if the tag gives that value no name. */
 const char *config_state_name(const struct config_tag *tag, double value);
+
+/* For a tag that does not say. */
+static inline enum config_table config_usual_table(enum config_tag_type type, bool is_output)
+{
+    if (type == TAG_BIT) {
+        return is_output ? TABLE_COILS : TABLE_DISCRETE_INPUTS;
+    }
+    return is_output ? TABLE_HOLDING : TABLE_INPUT;
+}
 
 /* Addresses that a value of the type occupies. */
 static inline unsigned config_tag_width(enum config_tag_type type)

@@ -1,22 +1,30 @@
-/* The steps from a document to a configuration, in order. After a fault the configuration is
- * incomplete, but can be freed. */
+/* The steps from a document to a configuration, in order. Each goes on past a fault, and reports no
+ * fault that only follows from another. After one the configuration is incomplete, but can be
+ * freed. */
 #ifndef CONFIG_BUILD_H
 #define CONFIG_BUILD_H
 
 #include "document.h"
 
-/* The built-in table, with the [type] sections applied. */
-bool config_build_types(struct document *document, struct mpsu_types *types);
+/* Adds a [tag] section for each row of each [signals] file, and the files' names. */
+void config_read_lists(struct document *document, const struct config_reader *reader,
+                       struct config *config);
+/* The built-in table, with the [type] sections applied; after a fault, without them. */
+void config_build_types(struct document *document, struct mpsu_types *types);
 /* [gateway], [recorder] and [monitor]. */
-bool config_build_service(struct document *document, struct config *config);
+void config_build_service(struct document *document, struct config *config);
 /* [tcp], [rtu] and [rack]. */
-bool config_build_links(struct document *document, struct config *config);
-bool config_build_modules(struct document *document, struct config *config);
-bool config_build_tags(struct document *document, struct config *config);
+void config_build_links(struct document *document, struct config *config);
+void config_build_modules(struct document *document, struct config *config);
+void config_build_tags(struct document *document, struct config *config);
+void config_free_tags(struct config_rack *rack);
 
 /* The rack that "RACK.REST" names, or the only rack for a plain "REST"; moves the text to REST. */
 struct config_rack *config_take_rack(const struct config *config, const char **text,
                                      struct error *error);
+/* Whether an earlier fault may explain why a name led to no rack, or to no module in that rack. */
+bool config_explains_absence(const struct document *document, const struct config *config,
+                             const struct config_rack *rack);
 /* The section of a module, or NULL. It reads every [module] heading, so it is only for messages. */
 const struct section *config_module_section(const struct document *document,
                                             const struct config *config,
@@ -36,7 +44,7 @@ struct claim {
 };
 
 /* Each lies in a tag area, and no two overlap. Sorts them. */
-bool config_check_claims(struct document *document, struct claim *claims, size_t count);
+void config_check_claims(struct document *document, struct claim *claims, size_t count);
 
 /* Checks the section's port, and puts its scheme in lower case. */
 bool config_check_port(struct document *document, const struct section *section,

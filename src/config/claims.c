@@ -5,17 +5,16 @@
 
 enum { LOW_AREA = MPSU_BLOCK_SIZE, HIGH_AREA = MPSU_LAST_BASE + MPSU_BLOCK_SIZE };
 
-static bool check_area(struct document *document, const struct claim *claim)
+static void check_area(struct document *document, const struct claim *claim)
 {
     unsigned last = claim->address + claim->width - 1;
     if ((claim->address >= LOW_AREA && last < MPSU_FIRST_BASE) ||
         (claim->address >= HIGH_AREA && last <= UINT16_MAX)) {
-        return true;
+        return;
     }
-    return config_fault(document, claim->line,
-                        "address %u is out of range: tags lie in %d-%d or %d-%d%s", claim->address,
-                        LOW_AREA, MPSU_FIRST_BASE - 1, HIGH_AREA, UINT16_MAX,
-                        claim->width > 1 ? ", and this one takes two addresses" : "");
+    config_fault(document, claim->line, "address %u is out of range: tags lie in %d-%d or %d-%d%s",
+                 claim->address, LOW_AREA, MPSU_FIRST_BASE - 1, HIGH_AREA, UINT16_MAX,
+                 claim->width > 1 ? ", and this one takes two addresses" : "");
 }
 
 static int compare(size_t a, size_t b)
@@ -36,32 +35,33 @@ static int by_place(const void *left, const void *right)
     return a->address != b->address ? compare(a->address, b->address) : compare(a->line, b->line);
 }
 
-static bool overlap_fault(struct document *document, const struct claim *low,
+static void overlap_fault(struct document *document, const struct claim *low,
                           const struct claim *high)
 {
     const struct claim *earlier = low->line < high->line ? low : high;
     const struct claim *later = low->line < high->line ? high : low;
-    return config_fault(document, later->line,
-                        "[tag %s] overlaps [tag %s] on line %u: both take address %u%s", later->tag,
-                        earlier->tag, earlier->line, high->address,
-                        low->address != high->address ? ", since a 32-bit value takes two" : "");
+    config_fault(document, later->line, "[tag %s] overlaps [tag %s] on %s: both take address %u%s",
+                 later->tag, earlier->tag, config_where(document, earlier->line, later->line).text,
+                 high->address,
+                 low->address != high->address ? ", since a 32-bit value takes two" : "");
 }
 
-bool config_check_claims(struct document *document, struct claim *claims, size_t count)
+void config_check_claims(struct document *document, struct claim *claims, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
-        if (!check_area(document, &claims[i])) {
-            return false;
-        }
+        check_area(document, &claims[i]);
     }
     qsort(claims, count, sizeof *claims, by_place);
+    const struct claim *low = claims;
     for (size_t i = 1; i < count; i++) {
-        const struct claim *low = &claims[i - 1];
         const struct claim *high = &claims[i];
-        if (low->rack == high->rack && low->table == high->table &&
-            low->address + low->width > high->address) {
-            return overlap_fault(document, low, high);
+        bool overlaps = low->rack == high->rack && low->table == high->table &&
+                        low->address + low->width > high->address;
+        if (overlaps) {
+            overlap_fault(document, low, high);
+        }
+        if (!overlaps || high->address + high->width > low->address + low->width) {
+            low = high;
         }
     }
-    return true;
 }

@@ -1,12 +1,13 @@
 #include "config/config.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 
 #include "base/memory.h"
 #include "build.h"
+#include "decode.h"
+#include "files.h"
 
-enum { FIRST_READ = 65536, MEBIBYTE = 1024 * 1024 };
+enum { MEBIBYTE = 1024 * 1024 };
 
 static bool read_document(struct document *document, const uint8_t *bytes, size_t size)
 {
@@ -14,102 +15,140 @@ static bool read_document(struct document *document, const uint8_t *bytes, size_
         return config_fault(document, 1, "the file is too large; the limit is %d MiB",
                             CONFIG_MAX_FILE_SIZE / MEBIBYTE);
     }
-    return config_decode(document, bytes, size) && config_split(document);
+    char *text = config_decode(document, config_place(document, 1), bytes, size);
+    if (text != NULL) {
+        config_split(document, config_keep(document, text));
+    }
+    return text != NULL && config_goes_on(document);
 }
 
-static bool build(struct document *document, struct config *config)
+static void build(struct document *document, const struct config_reader *reader,
+                  struct config *config)
 {
-    if (!config_check_sections(document) || !config_build_types(document, &config->types) ||
-        !config_build_service(document, config) || !config_build_links(document, config)) {
-        return false;
+    if (reader->read_list != NULL) {
+        config_read_lists(document, reader, config);
     }
-    for (size_t i = 0; i < config->rack_count; i++) {
-        config->racks[i].types = &config->types;
+    config_check_sections(document);
+    config_build_types(document, &config->types);
+    config_build_service(document, config);
+    config_build_links(document, config);
+    config_build_modules(document, config);
+    config_build_tags(document, config);
+}
+
+static void say_all(const struct config_reader *reader, struct notes *notes, bool are_faults)
+{
+    config_notes_sort(notes);
+    for (size_t i = 0; i < notes->count; i++) {
+        reader->say(reader->context, are_faults, notes->items[i].text);
     }
-    return config_build_modules(document, config) && config_build_tags(document, config);
+    if (notes->has_more && notes->count == CONFIG_MAX_NOTES) {
+        reader->say(reader->context, are_faults,
+                    are_faults ? "there are more faults; put these right, and check again"
+                               : "there are more warnings than these");
+    }
+}
+
+static void refuse(struct document *document, const struct config_reader *reader,
+                   struct error *error)
+{
+    const struct notes *faults = &document->faults;
+    error_set(error, "%s", faults->items[0].text);
+    if (faults->count > 1) {
+        error_set(error, "%s (one of %zu%s faults, which mpsud --check lists)", error->text,
+                  faults->count, faults->has_more ? " or more" : "");
+    }
+    if (reader->say != NULL) {
+        say_all(reader, &document->warnings, false);
+        say_all(reader, &document->faults, true);
+    }
+}
+
+static void keep_warning(void *context, bool is_fault, const char *text)
+{
+    (void)is_fault;
+    struct config *config = context;
+    config->warnings = config_make_room(config->warnings, config->warning_count, sizeof(char *));
+    config->warnings[config->warning_count++] = memory_copy_text(text);
+}
+
+struct config *config_parse_with(const struct config_reader *reader, const char *name,
+                                 const uint8_t *bytes, size_t size, struct error *error)
+{
+    struct document document = {.file = name, .error = error};
+    struct config *config = memory_new(1, sizeof *config);
+    config->files = memory_new(1 + CONFIG_MAX_SIGNAL_LISTS, sizeof *config->files);
+    config->files[config->file_count++] = memory_copy_text(name);
+    if (read_document(&document, bytes, size)) {
+        build(&document, reader, config);
+    }
+    if (document.faults.count > 0) {
+        refuse(&document, reader, error);
+        config_free(config);
+        config = NULL;
+    } else {
+        const struct config_reader keeper = {.say = keep_warning, .context = config};
+        say_all(&keeper, &document.warnings, false);
+    }
+    config_document_free(&document);
+    return config;
 }
 
 struct config *config_parse(const char *name, const uint8_t *bytes, size_t size,
                             struct error *error)
 {
-    struct document document = {.file = name, .error = error};
-    struct config *config = memory_new(1, sizeof *config);
-    config->files = memory_new(1, sizeof *config->files);
-    config->files[config->file_count++] = memory_copy_text(name);
-    bool ok = read_document(&document, bytes, size) && build(&document, config);
-    config_document_free(&document);
-    if (!ok) {
-        config_free(config);
+    return config_parse_with(&(struct config_reader){0}, name, bytes, size, error);
+}
+
+struct config *config_load_with(const struct config_reader *reader, const char *path,
+                                struct error *error)
+{
+    size_t size;
+    uint8_t *bytes = config_read_file(path, &size, error);
+    if (bytes == NULL) {
+        if (reader->say != NULL) {
+            reader->say(reader->context, true, error->text);
+        }
         return NULL;
     }
+    struct config *config = config_parse_with(reader, path, bytes, size, error);
+    free(bytes);
     return config;
-}
-
-/* Stops one byte past the limit. The file may be a pipe, so its size is not asked for. */
-static uint8_t *read_all(FILE *file, size_t *size)
-{
-    uint8_t *bytes = NULL;
-    size_t room = 0;
-    *size = 0;
-    while (*size == room && room <= CONFIG_MAX_FILE_SIZE) {
-        room = room < CONFIG_MAX_FILE_SIZE / 4 ? 2 * room + FIRST_READ : CONFIG_MAX_FILE_SIZE + 1;
-        bytes = memory_resize(bytes, room, 1);
-        *size += fread(bytes + *size, 1, room - *size, file);
-    }
-    return bytes;
-}
-
-/* NULL after a fault. */
-static uint8_t *read_file(const char *path, size_t *size, struct error *error)
-{
-    FILE *file = fopen(path, "rbe");
-    if (file == NULL) {
-        error_system(error, "%s: cannot open the configuration", path);
-        return NULL;
-    }
-    uint8_t *bytes = read_all(file, size);
-    if (ferror(file)) {
-        error_system(error, "%s: cannot read the configuration", path);
-        free(bytes);
-        bytes = NULL;
-    }
-    fclose(file);
-    return bytes;
 }
 
 struct config *config_load(const char *path, struct error *error)
 {
-    size_t size;
-    uint8_t *bytes = read_file(path, &size, error);
-    struct config *config = bytes != NULL ? config_parse(path, bytes, size, error) : NULL;
-    free(bytes);
-    return config;
+    return config_load_with(&(struct config_reader){.read_list = config_read_list}, path, error);
 }
 
 bool config_load_types(const char *path, struct mpsu_types *types, struct error *error)
 {
     struct document document = {.file = path, .error = error};
     size_t size;
-    uint8_t *bytes = read_file(path, &size, error);
-    bool ok = bytes != NULL && read_document(&document, bytes, size) &&
-              config_build_types(&document, types);
+    uint8_t *bytes = config_read_file(path, &size, error);
+    if (bytes != NULL && read_document(&document, bytes, size)) {
+        config_build_types(&document, types);
+    }
+    bool ok = bytes != NULL && document.faults.count == 0;
+    if (document.faults.count > 0) {
+        refuse(&document, &(struct config_reader){0}, error);
+    }
     config_document_free(&document);
     free(bytes);
     return ok;
 }
 
+static void free_texts(char **texts, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        free(texts[i]);
+    }
+    free(texts);
+}
+
 static void free_rack(struct config_rack *rack)
 {
-    for (size_t i = 0; i < rack->tag_count; i++) {
-        free(rack->tags[i].name);
-        free(rack->tags[i].unit);
-        free(rack->tags[i].description);
-        for (size_t k = 0; rack->tags[i].states != NULL && k < 1U << rack->tags[i].bits; k++) {
-            free(rack->tags[i].states[k]);
-        }
-        free(rack->tags[i].states);
-    }
-    free(rack->tags);
+    config_free_tags(rack);
     free(rack->modules);
     net_list_free(&rack->port.allow);
     free(rack->port.path);
@@ -134,15 +173,10 @@ void config_free(struct config *config)
     for (size_t i = 0; i < config->rack_count; i++) {
         free_rack(&config->racks[i]);
     }
-    for (size_t i = 0; i < config->monitor.host_count; i++) {
-        free(config->monitor.hosts[i]);
-    }
-    free(config->monitor.hosts);
+    free_texts(config->monitor.hosts, config->monitor.host_count);
     net_list_free(&config->monitor.allow);
-    for (size_t i = 0; i < config->file_count; i++) {
-        free(config->files[i]);
-    }
-    free(config->files);
+    free_texts(config->files, config->file_count);
+    free_texts(config->warnings, config->warning_count);
     free(config->tcp);
     free(config->rtu);
     free(config->racks);

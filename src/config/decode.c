@@ -1,10 +1,11 @@
-/* From the bytes that an editor saved to plain UTF-8 lines. */
+#include "decode.h"
+
 #include <iconv.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/memory.h"
-#include "document.h"
+#include "charset.h"
 
 #define UTF8_BOM "\xEF\xBB\xBF"
 #define ZERO_WIDTH_SPACE "\xE2\x80\x8B"
@@ -13,9 +14,17 @@
 #define MINUS_SIGN "\xE2\x88\x92"
 
 enum {
-    UTF8_GROWTH = 3,     /* the most bytes that one byte of another encoding becomes */
-    SURE_UTF8_RUN = 6,   /* Windows-1251 text does not pass for this many bytes of UTF-8 in a row */
+    UTF8_GROWTH = 3,   /* the most bytes that one byte of another encoding becomes */
+    SURE_UTF8_RUN = 6, /* no code page passes for this many bytes of Cyrillic UTF-8 in a row */
+    WIDE_SAMPLE = 512,
     DOS_END_OF_FILE = 26 /* Ctrl-Z */
+};
+
+struct decoding {
+    struct document *document;
+    struct place place;
+    char *text;
+    size_t size;
 };
 
 static bool begins(const uint8_t *bytes, size_t size, const char *mark, size_t mark_size)
@@ -54,70 +63,143 @@ static unsigned line_at(const uint8_t *bytes, size_t offset)
     return line;
 }
 
-/* A file that is not UTF-8 is Windows-1251, unless a part of it plainly is UTF-8. */
-static const char *narrow_encoding(struct document *document, const uint8_t *bytes, size_t size)
+/* Notes the document's error at the offset, and returns false. */
+static bool note_at(const struct decoding *decoding, struct notes *notes, size_t offset)
 {
-    size_t bad_at = size;
-    size_t utf8_at = begins(bytes, size, UTF8_BOM, 3) ? 0 : size;
+    struct place place = decoding->place;
+    place.line = line_at((const uint8_t *)decoding->text, offset);
+    config_notes_add(notes, place, decoding->document->error->text);
+    return false;
+}
+
+static bool fault_at(const struct decoding *decoding, size_t offset)
+{
+    return note_at(decoding, &decoding->document->faults, offset);
+}
+
+/* Offsets are the size if there is no such place. */
+struct survey {
+    size_t bad_at;  /* the first byte that is not UTF-8 */
+    size_t utf8_at; /* the first text that plainly is */
+};
+
+static struct survey survey_utf8(const uint8_t *bytes, size_t size)
+{
+    struct survey survey = {size, begins(bytes, size, UTF8_BOM, 3) ? 0 : size};
+    size_t first_good = size;
+    size_t good = 0;
+    size_t bad = 0;
     size_t run = 0;
     for (size_t at = 0; at < size;) {
         size_t count = utf8_size(bytes + at, size - at);
-        run = count > 1 ? run + count : 0;
-        if (count == 0 && bad_at == size) {
-            bad_at = at;
+        run = count == 2 && (bytes[at] == 0xD0 || bytes[at] == 0xD1) ? run + count : 0;
+        if (count == 0 && bad++ == 0) {
+            survey.bad_at = at;
         }
-        if (run >= SURE_UTF8_RUN && utf8_at == size) {
-            utf8_at = at;
+        if (count > 1 && good++ == 0) {
+            first_good = at;
+        }
+        if (run >= SURE_UTF8_RUN && survey.utf8_at == size) {
+            survey.utf8_at = at;
         }
         at += count > 0 ? count : 1;
     }
-    if (bad_at < size && utf8_at < size) {
-        config_fault(
-            document, line_at(bytes, bad_at),
-            "this line is not valid UTF-8, though text on line %u is; save the whole file as UTF-8",
-            line_at(bytes, utf8_at));
-        return NULL;
+    if (survey.utf8_at == size && good > 4 * bad) {
+        survey.utf8_at = first_good;
     }
-    return bad_at < size ? "WINDOWS-1251" : "UTF-8";
+    return survey;
 }
 
-/* Without a byte-order mark, the zero in the first character tells: a file begins with ASCII. */
-static const char *find_encoding(struct document *document, const uint8_t *bytes, size_t size)
+static const char *guess_code_page(const struct decoding *decoding, size_t first_at)
 {
+    struct document *document = decoding->document;
+    struct charset_guess guess =
+        config_guess_charset((const uint8_t *)decoding->text, decoding->size);
+    if (guess.rival != NULL) {
+        error_set(document->error, "the text was read as %s, but may be %s; save the file as UTF-8",
+                  guess.name, guess.rival);
+        note_at(decoding, &document->warnings, first_at);
+    } else if (strcmp(guess.name, USUAL_CHARSET) != 0) {
+        error_set(document->error,
+                  "the text looks like %s, and was read so; save the file as UTF-8 to be sure",
+                  guess.name);
+        note_at(decoding, &document->warnings, first_at);
+    }
+    return guess.name;
+}
+
+static const char *narrow_encoding(const struct decoding *decoding)
+{
+    const uint8_t *bytes = (const uint8_t *)decoding->text;
+    struct survey survey = survey_utf8(bytes, decoding->size);
+    if (survey.bad_at == decoding->size) {
+        return "UTF-8";
+    }
+    if (survey.utf8_at == decoding->size) {
+        return guess_code_page(decoding, survey.bad_at);
+    }
+    struct error *error = decoding->document->error;
+    unsigned utf8_line = line_at(bytes, survey.utf8_at);
+    if (utf8_line == line_at(bytes, survey.bad_at)) {
+        error_set(error, "only a part of this line is valid UTF-8");
+    } else {
+        error_set(error, "this line is not valid UTF-8, though text on line %u is", utf8_line);
+    }
+    error_set(error, "%s; save the whole file as UTF-8", error->text);
+    fault_at(decoding, survey.bad_at);
+    return NULL;
+}
+
+/* Without a byte-order mark: the high byte of a Latin letter is 0, and of a Cyrillic one 4. */
+static bool has_high_bytes_at(const uint8_t *bytes, size_t size, size_t side)
+{
+    size_t pairs = (size < WIDE_SAMPLE ? size : WIDE_SAMPLE) / 2;
+    size_t count = 0;
+    for (size_t i = 0; i < pairs; i++) {
+        count +=
+            (bytes[2 * i + side] == 0 || bytes[2 * i + side] == 4) && bytes[2 * i + !side] != 0;
+    }
+    return 2 * count > pairs;
+}
+
+static const char *find_encoding(const struct decoding *decoding)
+{
+    const uint8_t *bytes = (const uint8_t *)decoding->text;
+    size_t size = decoding->size;
     if (begins(bytes, size, "\xFF\xFE\0\0", 4)) {
         return "UTF-32LE";
     }
     if (begins(bytes, size, "\0\0\xFE\xFF", 4)) {
         return "UTF-32BE";
     }
-    if (begins(bytes, size, "\xFF\xFE", 2) || (size >= 2 && bytes[0] != 0 && bytes[1] == 0)) {
+    if (begins(bytes, size, "\xFF\xFE", 2) || has_high_bytes_at(bytes, size, 1)) {
         return "UTF-16LE";
     }
-    if (begins(bytes, size, "\xFE\xFF", 2) || (size >= 2 && bytes[0] == 0 && bytes[1] != 0)) {
+    if (begins(bytes, size, "\xFE\xFF", 2) || has_high_bytes_at(bytes, size, 0)) {
         return "UTF-16BE";
     }
-    return narrow_encoding(document, bytes, size);
+    return narrow_encoding(decoding);
 }
 
-/* Replaces the document's text, which has `*size` bytes. */
-static bool convert(struct document *document, const char *encoding, size_t *size)
+static bool convert(struct decoding *decoding, const char *encoding)
 {
+    struct error *error = decoding->document->error;
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1) {
-        return config_fault(document, 1, "this system cannot read %s; save the file as UTF-8",
-                            encoding);
+        error_set(error, "this system cannot read %s; save the file as UTF-8", encoding);
+        return fault_at(decoding, 0);
     }
-    size_t room = UTF8_GROWTH * *size;
+    size_t room = UTF8_GROWTH * decoding->size;
     char *converted = memory_new(room + 1, 1);
-    char *from = document->text;
+    char *from = decoding->text;
     char *to = converted;
-    bool ok = iconv(converter, &from, size, &to, &room) != (size_t)-1;
+    bool ok = iconv(converter, &from, &decoding->size, &to, &room) != (size_t)-1;
     iconv_close(converter);
-    free(document->text);
-    document->text = converted;
-    *size = (size_t)(to - converted);
-    return ok || config_fault(document, line_at((const uint8_t *)converted, *size),
-                              "the text is not valid %s; save the file as UTF-8", encoding);
+    free(decoding->text);
+    decoding->text = converted;
+    decoding->size = (size_t)(to - converted);
+    error_set(error, "the text is not valid %s; save the file as UTF-8", encoding);
+    return ok || fault_at(decoding, decoding->size);
 }
 
 /* What stands for the bytes at the start: line ends, and what comes along when text is pasted. */
@@ -148,9 +230,10 @@ static int control_character(const uint8_t *text)
     return (text[0] < ' ' && text[0] != '\t' && text[0] != '\n') || text[0] == 0x7F ? text[0] : -1;
 }
 
-static bool make_plain(struct document *document, size_t size)
+static bool make_plain(const struct decoding *decoding)
 {
-    char *text = document->text;
+    char *text = decoding->text;
+    size_t size = decoding->size;
     size_t used = 0;
     if (size > 0 && text[size - 1] == DOS_END_OF_FILE) {
         size--;
@@ -160,9 +243,9 @@ static bool make_plain(struct document *document, size_t size)
         const char *plain = plain_form(text + at, &taken);
         int control = control_character((const uint8_t *)text + at);
         if (plain == NULL && control >= 0) {
-            return config_fault(document, line_at((const uint8_t *)text, used),
-                                "control character 0x%02X; the file must be plain text",
-                                (unsigned)control);
+            error_set(decoding->document->error,
+                      "control character 0x%02X; the file must be plain text", (unsigned)control);
+            return fault_at(decoding, used);
         }
         const char *kept = plain != NULL ? plain : text + at;
         if (*kept != '\0') {
@@ -174,16 +257,18 @@ static bool make_plain(struct document *document, size_t size)
     return true;
 }
 
-bool config_decode(struct document *document, const uint8_t *bytes, size_t size)
+char *config_decode(struct document *document, struct place place, const uint8_t *bytes,
+                    size_t size)
 {
-    const char *encoding = find_encoding(document, bytes, size);
-    if (encoding == NULL) {
-        return false;
-    }
-    document->text = memory_new(size + 1, 1);
+    struct decoding decoding = {document, place, memory_new(size + 1, 1), size};
     if (size > 0) {
-        memcpy(document->text, bytes, size);
+        memcpy(decoding.text, bytes, size);
     }
-    bool is_utf8 = strcmp(encoding, "UTF-8") == 0;
-    return (is_utf8 || convert(document, encoding, &size)) && make_plain(document, size);
+    const char *encoding = find_encoding(&decoding);
+    if (encoding != NULL && (strcmp(encoding, "UTF-8") == 0 || convert(&decoding, encoding)) &&
+        make_plain(&decoding)) {
+        return decoding.text;
+    }
+    free(decoding.text);
+    return NULL;
 }

@@ -9,14 +9,67 @@
 #include "base/memory.h"
 #include "text.h"
 
-bool config_fault(struct document *document, unsigned line, const char *format, ...)
+char *config_keep(struct document *document, char *text)
+{
+    document->texts = config_make_room(document->texts, document->text_count, sizeof text);
+    document->texts[document->text_count++] = text;
+    return text;
+}
+
+unsigned config_add_cell(struct document *document, struct place place)
+{
+    document->cells = config_make_room(document->cells, document->cell_count, sizeof place);
+    document->cells[document->cell_count] = place;
+    return FIRST_CELL_LINE + (unsigned)document->cell_count++;
+}
+
+struct place config_place(const struct document *document, unsigned line)
+{
+    return line >= FIRST_CELL_LINE ? document->cells[line - FIRST_CELL_LINE]
+                                   : (struct place){.file = document->file, .line = line};
+}
+
+struct excerpt config_where(const struct document *document, unsigned line, unsigned from)
+{
+    struct place place = config_place(document, line);
+    bool is_elsewhere = place.file_number != config_place(document, from).file_number;
+    struct excerpt where;
+    snprintf(where.text, sizeof where.text, "%s %u%s%s", place.row > 0 ? "row" : "line",
+             place.row > 0 ? place.row : place.line, is_elsewhere ? " of " : "",
+             is_elsewhere ? basename(place.file) : "");
+    return where;
+}
+
+static void add_note(struct notes *notes, struct place place, const char *format, va_list arguments)
+    PRINTF_LIKE(3, 0);
+
+static void add_note(struct notes *notes, struct place place, const char *format, va_list arguments)
 {
     struct error cause;
+    vsnprintf(cause.text, sizeof cause.text, format, arguments);
+    /* The heading of the column has said which key it is. */
+    size_t length = strspn(cause.text, "abcdefghijklmnopqrstuvwxyz_");
+    bool repeats_key = place.heading != NULL && cause.text[length] == ':' &&
+                       strlen(place.heading) == length &&
+                       strncasecmp(cause.text, place.heading, length) == 0;
+    config_notes_add(notes, place, cause.text + (repeats_key ? length + strlen(": ") : 0));
+}
+
+bool config_fault(struct document *document, unsigned line, const char *format, ...)
+{
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(cause.text, sizeof cause.text, format, arguments);
+    add_note(&document->faults, config_place(document, line), format, arguments);
     va_end(arguments);
-    return error_set(document->error, "%s:%u: %s", document->file, line, cause.text);
+    return false;
+}
+
+void config_warn(struct document *document, unsigned line, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    add_note(&document->warnings, config_place(document, line), format, arguments);
+    va_end(arguments);
 }
 
 bool config_entry_fault(struct document *document, const struct entry *entry)
@@ -40,6 +93,17 @@ unsigned config_line(const struct section *section, const char *key)
     return entry != NULL ? entry->line : section->line;
 }
 
+bool config_is_sound(const struct section *section, const char *keys)
+{
+    for (size_t i = 0; i < section->entry_count; i++) {
+        const struct entry *entry = &section->entries[i];
+        if (entry->is_faulty && config_find_word(entry->key->name, keys, ' ') >= 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
 void *config_make_room(void *array, size_t count, size_t size)
 {
     /* The room is always one less than a power of two, so the count tells when it is used up. */
@@ -50,12 +114,15 @@ static bool find_kind(struct document *document, const char *word, unsigned line
                       enum section_kind *kind)
 {
     struct suggestion nearest = {.typed = word};
+    enum section_kind meant = 0;
     for (*kind = 0; *kind < SECTION_KINDS; (*kind)++) {
         if (strcasecmp(word, config_section_rule(*kind)->word) == 0) {
             return true;
         }
         suggestion_consider(&nearest, config_section_rule(*kind)->word);
+        meant = nearest.name == config_section_rule(*kind)->word ? *kind : meant;
     }
+    *kind = meant;
     return config_fault(document, line, "unknown section [%s]; did you mean [%s]?",
                         config_excerpt(word).text, nearest.name);
 }
@@ -76,8 +143,8 @@ static bool check_name(struct document *document, const struct section_rule *rul
                             "takes two",
                             strlen(name), rule->longest_name);
     }
-    if (strchr(name, '\t') != NULL) {
-        return config_fault(document, line, "a name cannot hold a tab");
+    if (strpbrk(name, "\t\n") != NULL) {
+        return config_fault(document, line, "a name cannot hold a tab or a line break");
     }
     return true;
 }
@@ -93,8 +160,11 @@ static bool check_room(struct document *document, enum section_kind kind, unsign
         return config_fault(document, line, "duplicate section: [%s] is already on line %u",
                             rule->word, list->items[0].line);
     }
-    return config_fault(document, line, "too many [%s] sections; the limit is %zu", rule->word,
-                        rule->most);
+    config_fault(document, line, "too many [%s] sections%s; the limit is %zu", rule->word,
+                 line >= FIRST_CELL_LINE ? " and rows" : "", rule->most);
+    /* Each further one would be the same fault. */
+    document->faults.has_more = true;
+    return false;
 }
 
 struct section *config_add_section(struct document *document, const char *word, const char *name,
@@ -104,6 +174,7 @@ struct section *config_add_section(struct document *document, const char *word, 
     if (!find_kind(document, word, line, &kind) ||
         !check_name(document, config_section_rule(kind), name, line) ||
         !check_room(document, kind, line)) {
+        document->sections[kind].is_partial = true;
         return NULL;
     }
     struct section_list *list = &document->sections[kind];
@@ -149,64 +220,60 @@ bool config_add_entry(struct document *document, struct section *section, struct
     return true;
 }
 
-static bool check_required(struct document *document, const struct key *key)
+static void check_required(struct document *document, const struct key *key)
 {
     const struct section_list *list = &document->sections[key->section];
     for (size_t i = 0; i < list->count; i++) {
-        const struct section *section = &list->items[i];
-        if (config_entry(section, key->name) == NULL) {
-            return config_fault(
+        struct section *section = &list->items[i];
+        if (config_entry(section, key->name) == NULL && !section->is_partial) {
+            section->is_partial = true;
+            config_fault(
                 document, section->line, "%s needs the key \"%s\", as in %s = %s",
                 config_heading(config_section_rule(key->section)->word, section->name).text,
                 key->name, key->name, key->example);
         }
     }
-    return true;
 }
 
 static int by_name_and_line(const void *left, const void *right)
 {
-    const struct section *a = left;
-    const struct section *b = right;
+    const struct section *a = *(struct section *const *)left;
+    const struct section *b = *(struct section *const *)right;
     int order = strcmp(a->name, b->name);
     return order != 0 ? order : (a->line > b->line) - (a->line < b->line);
 }
 
-static bool check_unique(struct document *document, const struct section_list *list)
+static void check_unique(struct document *document, const struct section_list *list)
 {
-    if (list->count < 2) {
-        return true;
+    struct section **sorted = memory_new(list->count, sizeof(struct section *));
+    for (size_t i = 0; i < list->count; i++) {
+        sorted[i] = &list->items[i];
     }
-    struct section *sorted = memory_new(list->count, sizeof *sorted);
-    memcpy(sorted, list->items, list->count * sizeof *sorted);
-    qsort(sorted, list->count, sizeof *sorted, by_name_and_line);
-    bool ok = true;
-    for (size_t i = 1; ok && i < list->count; i++) {
-        if (strcmp(sorted[i - 1].name, sorted[i].name) == 0) {
-            const char *word = config_section_rule(sorted[i].kind)->word;
-            ok = config_fault(document, sorted[i].line,
-                              "duplicate section: %s is already on line %u",
-                              config_heading(word, sorted[i].name).text, sorted[i - 1].line);
+    qsort(sorted, list->count, sizeof(struct section *), by_name_and_line);
+    for (size_t i = 1; i < list->count; i++) {
+        struct section *later = sorted[i];
+        later->is_repeat = strcmp(sorted[i - 1]->name, later->name) == 0;
+        if (later->is_repeat) {
+            config_fault(document, later->line, "duplicate %s: %s is already on %s",
+                         later->line >= FIRST_CELL_LINE ? "name" : "section",
+                         config_heading(config_section_rule(later->kind)->word, later->name).text,
+                         config_where(document, sorted[i - 1]->line, later->line).text);
         }
     }
     free(sorted);
-    return ok;
 }
 
-bool config_check_sections(struct document *document)
+void config_check_sections(struct document *document)
 {
     for (size_t kind = 0; kind < SECTION_KINDS; kind++) {
-        if (!check_unique(document, &document->sections[kind])) {
-            return false;
-        }
+        check_unique(document, &document->sections[kind]);
     }
     const struct key *key;
     for (size_t row = 0; (key = config_key_at(row)) != NULL; row++) {
-        if (key->example != NULL && !check_required(document, key)) {
-            return false;
+        if (key->example != NULL) {
+            check_required(document, key);
         }
     }
-    return true;
 }
 
 void config_document_free(struct document *document)
@@ -218,5 +285,11 @@ void config_document_free(struct document *document)
         }
         free(list->items);
     }
-    free(document->text);
+    for (size_t i = 0; i < document->text_count; i++) {
+        free(document->texts[i]);
+    }
+    free(document->texts);
+    free(document->cells);
+    config_notes_free(&document->faults);
+    config_notes_free(&document->warnings);
 }

@@ -110,12 +110,13 @@ static bool has_writers(const struct config *config)
     return found;
 }
 
-static bool build_rack(struct document *document, struct config *config, size_t index)
+static void build_rack(struct document *document, struct config *config, size_t index)
 {
     const struct section *section = &document->sections[SECTION_RACK].items[index];
     struct config_rack *rack = &config->racks[index];
     *rack = (struct config_rack){
         .name = memory_copy_text(section->name[0] != '\0' ? section->name : UNNAMED_RACK),
+        .types = &config->types,
         .port = {.baud = 9600, .parity = PORT_PARITY_NONE, .stop_bits = 1},
         .unit = (uint8_t)(index + 1),
         .timeout_ms = 3000,
@@ -126,17 +127,21 @@ static bool build_rack(struct document *document, struct config *config, size_t 
         .states_on_reconnect = config_entry(section, "on_reconnect") != NULL,
         .may_be_written = has_writers(config)};
     if (strpbrk(rack->name, "./" BLANKS) != NULL) {
-        return config_fault(document, section->line,
-                            "a rack's name cannot hold a dot, a slash or a space");
+        document->sections[SECTION_RACK].is_partial = true;
+        config_fault(document, section->line,
+                     "a rack's name cannot hold a dot, a slash or a space");
     }
-    return config_fill(document, section, rack) &&
-           config_check_port(document, section, &rack->port) &&
-           check_frames(document, section, &rack->framing) &&
-           check_rack_is_unique(document, config, index);
+    if (config_fill(document, section, rack)) {
+        config_check_port(document, section, &rack->port);
+        check_frames(document, section, &rack->framing);
+    }
+    if (!section->is_repeat && config_is_sound(section, "unit")) {
+        check_rack_is_unique(document, config, index);
+    }
 }
 
 /* No two sections of the two kinds give the key the same value. */
-static bool check_unshared(struct document *document, const char *key, enum section_kind one,
+static void check_unshared(struct document *document, const char *key, enum section_kind one,
                            enum section_kind other)
 {
     const struct section_list *lists[] = {&document->sections[one], &document->sections[other]};
@@ -144,35 +149,41 @@ static bool check_unshared(struct document *document, const char *key, enum sect
     size_t count = 0;
     for (size_t list = 0; list < COUNT_OF(lists); list++) {
         for (size_t i = 0; i < lists[list]->count; i++) {
-            seen[count++] = config_entry(&lists[list]->items[i], key);
+            seen[count] = config_entry(&lists[list]->items[i], key);
+            count += seen[count] != NULL && !seen[count]->is_faulty;
         }
     }
     for (size_t i = 0; i < count; i++) {
         for (size_t j = 0; j < count; j++) {
             if (seen[j]->line < seen[i]->line && strcmp(seen[i]->value, seen[j]->value) == 0) {
-                return config_fault(document, seen[i]->line, "%s: %s is already used on line %u",
-                                    key, config_excerpt(seen[i]->value).text, seen[j]->line);
+                config_fault(document, seen[i]->line, "%s: %s is already used on line %u", key,
+                             config_excerpt(seen[i]->value).text, seen[j]->line);
+                break;
             }
         }
     }
-    return true;
 }
 
-static bool check_complete(struct document *document, const struct config *config)
+static bool lacks(const struct document *document, enum section_kind kind)
 {
-    if (config->rack_count == 0) {
-        return config_fault(document, 1,
-                            "no rack is configured; add a [rack] section with port = /dev/ttyUSB0");
-    }
-    if (config->tcp_count == 0 && config->rtu_count == 0 && !config->monitor.enabled) {
-        return config_fault(document, 1,
-                            "nothing serves the racks; add a [tcp] section with listen = "
-                            "0.0.0.0:502, or an [rtu] or [monitor] section");
-    }
-    return true;
+    return document->sections[kind].count == 0 && !document->sections[kind].is_partial;
 }
 
-bool config_build_links(struct document *document, struct config *config)
+static void check_complete(struct document *document)
+{
+    if (lacks(document, SECTION_RACK)) {
+        config_fault(document, 1,
+                     "no rack is configured; add a [rack] section with port = /dev/ttyUSB0");
+    }
+    if (lacks(document, SECTION_TCP) && lacks(document, SECTION_RTU) &&
+        lacks(document, SECTION_MONITOR)) {
+        config_fault(document, 1,
+                     "nothing serves the racks; add a [tcp] section with listen = "
+                     "0.0.0.0:502, or an [rtu] or [monitor] section");
+    }
+}
+
+void config_build_links(struct document *document, struct config *config)
 {
     const struct section_list *tcp = &document->sections[SECTION_TCP];
     const struct section_list *rtu = &document->sections[SECTION_RTU];
@@ -183,17 +194,16 @@ bool config_build_links(struct document *document, struct config *config)
     config->tcp = memory_new(tcp->count, sizeof *config->tcp);
     config->rtu = memory_new(rtu->count, sizeof *config->rtu);
     config->racks = memory_new(racks->count, sizeof *config->racks);
-    bool ok = true;
-    for (size_t i = 0; ok && i < tcp->count; i++) {
-        ok = build_tcp(document, &tcp->items[i], config->gateway.on_bad_data, &config->tcp[i]);
+    for (size_t i = 0; i < tcp->count; i++) {
+        build_tcp(document, &tcp->items[i], config->gateway.on_bad_data, &config->tcp[i]);
     }
-    for (size_t i = 0; ok && i < rtu->count; i++) {
-        ok = build_rtu(document, &rtu->items[i], config->gateway.on_bad_data, &config->rtu[i]);
+    for (size_t i = 0; i < rtu->count; i++) {
+        build_rtu(document, &rtu->items[i], config->gateway.on_bad_data, &config->rtu[i]);
     }
-    for (size_t i = 0; ok && i < racks->count; i++) {
-        ok = build_rack(document, config, i);
+    for (size_t i = 0; i < racks->count; i++) {
+        build_rack(document, config, i);
     }
-    return ok && check_unshared(document, "port", SECTION_RACK, SECTION_RTU) &&
-           check_unshared(document, "listen", SECTION_TCP, SECTION_MONITOR) &&
-           check_complete(document, config);
+    check_unshared(document, "port", SECTION_RACK, SECTION_RTU);
+    check_unshared(document, "listen", SECTION_TCP, SECTION_MONITOR);
+    check_complete(document);
 }

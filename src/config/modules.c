@@ -57,6 +57,10 @@ struct config_rack *config_take_rack(const struct config *config, const char **t
     /* A module is followed by a channel, and a rack by a module, which begins with a letter. */
     bool lacks_rack = !has_dot || (strchr(*text + length + 1, '.') == NULL &&
                                    strchr(*text + length + 1, '_') == NULL);
+    if (config->rack_count == 0) {
+        error_set(error, "no rack is configured");
+        return NULL;
+    }
     if (lacks_rack && config->rack_count == 1) {
         return &config->racks[0];
     }
@@ -73,6 +77,13 @@ struct config_rack *config_take_rack(const struct config *config, const char **t
     }
     error_set(error, "there is no [rack %s]; did you mean \"%s\"?", typed.text, nearest.name);
     return NULL;
+}
+
+bool config_explains_absence(const struct document *document, const struct config *config,
+                             const struct config_rack *rack)
+{
+    return rack != NULL ? document->sections[SECTION_TYPE].is_partial
+                        : config->rack_count == 0 || document->sections[SECTION_RACK].is_partial;
 }
 
 static struct config_rack *parse_heading(const struct config *config, const char *name,
@@ -117,29 +128,30 @@ static bool fill_module(struct document *document, const struct section *section
                         const struct mpsu_type *type, struct config_module *module)
 {
     for (size_t i = 0; i < section->entry_count; i++) {
-        const struct entry *entry = &section->entries[i];
+        struct entry *entry = &section->entries[i];
         const char *lack = lack_for(type, entry->key->name);
         if (lack != NULL) {
-            return config_fault(document, entry->line, "%s: %s has no %s", entry->key->name,
-                                type->name, lack);
+            entry->is_faulty = true;
+            config_fault(document, entry->line, "%s: %s has no %s", entry->key->name, type->name,
+                         lack);
         }
     }
-    if (!config_fill(document, section, module)) {
-        return false;
-    }
+    bool ok = config_fill(document, section, module);
     if (module->address % MPSU_BLOCK_SIZE != 0) {
-        return config_fault(document, config_line(section, "address"),
-                            "address: %u is not a multiple of %d", module->address,
-                            MPSU_BLOCK_SIZE);
+        ok = config_fault(document, config_line(section, "address"),
+                          "address: %u is not a multiple of %d", module->address, MPSU_BLOCK_SIZE);
     }
     if (type->has_mask && !mpsu_mask_fits(type, module->scan.mask)) {
-        return config_fault(document, config_line(section, "mask"),
-                            "mask: it leaves out every input, since %s has only channels 0 to %u",
-                            type->name, type->inputs.channels - 1U);
+        ok = config_fault(document, config_line(section, "mask"),
+                          "mask: it leaves out every input, since %s has only channels 0 to %u",
+                          type->name, type->inputs.channels - 1U);
     }
     const struct entry *safe = config_entry(section, "safe");
-    return safe == NULL || config_parse_safe(safe->value, type, module, document->error) ||
-           config_entry_fault(document, safe);
+    if (safe != NULL && !safe->is_faulty &&
+        !config_parse_safe(safe->value, type, module, document->error)) {
+        ok = config_entry_fault(document, safe);
+    }
+    return ok;
 }
 
 static bool check_against_earlier(struct document *document, const struct config *config,
@@ -169,9 +181,11 @@ static bool build_module(struct document *document, struct config *config,
                          const struct section *section)
 {
     struct mpsu_id id;
-    struct config_rack *rack = parse_heading(config, section->name, &id, document->error);
-    if (rack == NULL) {
-        return config_fault(document, section->line, "%s", document->error->text);
+    const char *name = section->name;
+    struct config_rack *rack = config_take_rack(config, &name, document->error);
+    if (rack == NULL || !mpsu_parse_module(rack->types, name, &id, document->error)) {
+        return !config_explains_absence(document, config, rack) &&
+               config_fault(document, section->line, "%s", document->error->text);
     }
     if (rack->module_count == CONFIG_MAX_MODULES) {
         return config_fault(document, section->line,
@@ -188,13 +202,12 @@ static bool build_module(struct document *document, struct config *config,
     return true;
 }
 
-bool config_build_modules(struct document *document, struct config *config)
+void config_build_modules(struct document *document, struct config *config)
 {
     const struct section_list *list = &document->sections[SECTION_MODULE];
-    for (size_t i = 0; i < list->count; i++) {
-        if (!build_module(document, config, &list->items[i])) {
-            return false;
+    for (size_t i = 0; i < list->count && config_goes_on(document); i++) {
+        if (!list->items[i].is_repeat) {
+            build_module(document, config, &list->items[i]);
         }
     }
-    return true;
 }

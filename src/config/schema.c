@@ -18,6 +18,7 @@ static const struct section_rule sections[SECTION_KINDS] = {
     [SECTION_RECORDER] = {"recorder", 1, 0, NULL},
     [SECTION_MODULE] = {"module", MAX_MODULE_SECTIONS, CONFIG_MAX_TAG_NAME, "boiler.M203_00"},
     [SECTION_SENSOR] = {"sensor", CONFIG_MAX_TAGS, CONFIG_MAX_TAG_NAME, "pt100"},
+    [SECTION_SIGNALS] = {"signals", CONFIG_MAX_SIGNAL_LISTS, CONFIG_MAX_NAME, NULL},
     [SECTION_TAG] = {"tag", CONFIG_MAX_TAGS, CONFIG_MAX_TAG_NAME, "steam_pressure"},
 };
 
@@ -146,32 +147,39 @@ static const struct key keys[] = {
     {SENSOR_SCALE(curve), CHOICE("linear|sqrt")},
     {SENSOR(unit), .kind = VALUE_WORD, .most = CONFIG_MAX_NAME},
 
+    {.section = SECTION_SIGNALS,
+     .name = "file",
+     .kind = VALUE_REFERENCE,
+     .example = "signals.csv",
+     .reloads = true},
+
+    /* In the order of the columns of `mpsuctl signals`: what most tags need comes first. */
     {TAG(source), .kind = VALUE_REFERENCE, .example = "boiler.M204_00.3"},
+    {TAG(description), .kind = VALUE_PROSE, .most = CONFIG_MAX_DESCRIPTION},
+    {TAG(unit), .kind = VALUE_WORD, .most = CONFIG_MAX_NAME},
+    {TAG_SCALE(signal), .kind = VALUE_SIGNAL},
+    {TAG_SCALE(low), .kind = VALUE_REAL},
+    {TAG_SCALE(high), .kind = VALUE_REAL},
+    {TAG(min), .kind = VALUE_REAL},
+    {TAG(max), .kind = VALUE_REAL},
+    {TAG(record), CHOICE("off|last|mean|change")},
     {TAG(address), WHOLE(0, UINT16_MAX)},
     {TAG(table), CHOICE("coil|discrete|input|holding")},
     {TAG(type), CHOICE("bit|int16|uint16|int32|uint32|float32")},
-    {TAG(unit), .kind = VALUE_WORD, .most = CONFIG_MAX_NAME},
-    {TAG(description), .kind = VALUE_PROSE, .most = CONFIG_MAX_DESCRIPTION},
-    {TAG_SCALE(signal), .kind = VALUE_SIGNAL},
+    {TAG(status_address), WHOLE(0, UINT16_MAX)},
+    {TAG(hysteresis), .kind = VALUE_REAL},
+    {TAG(alarm_delay_ms), WHOLE(0, DAY_MS)},
+    {TAG(smoothing_ms), WHOLE(0, HOUR_MS)},
+    {TAG(decimals), WHOLE(0, MAX_DECIMALS)},
     {TAG_SCALE(shunt), .kind = VALUE_REAL},
-    {TAG_SCALE(low), .kind = VALUE_REAL},
-    {TAG_SCALE(high), .kind = VALUE_REAL},
     {TAG_SCALE(curve), CHOICE("linear|sqrt")},
+    {TAG(sensor), .kind = VALUE_REFERENCE},
     {TAG(calibration), .kind = VALUE_CALIBRATION},
-    {.section = SECTION_TAG, .name = "sensor", .kind = VALUE_REFERENCE, .reloads = true},
     {TAG(mode), CHOICE("value|rate|total")},
     {TAG(rate_window_ms), WHOLE(1, HOUR_MS)},
     {TAG(bits), WHOLE(1, CONFIG_MAX_TAG_BITS)},
     {.section = SECTION_TAG, .name = "states", .kind = VALUE_LIST, .reloads = true},
-    {TAG(smoothing_ms), WHOLE(0, HOUR_MS)},
-    {TAG(decimals), WHOLE(0, MAX_DECIMALS)},
     {TAG(exclusive), .kind = VALUE_FLAG},
-    {TAG(min), .kind = VALUE_REAL},
-    {TAG(max), .kind = VALUE_REAL},
-    {TAG(hysteresis), .kind = VALUE_REAL},
-    {TAG(alarm_delay_ms), WHOLE(0, DAY_MS)},
-    {TAG(status_address), WHOLE(0, UINT16_MAX)},
-    {TAG(record), CHOICE("off|last|mean|change")},
     {TAG(record_period_ms), WHOLE(1, DAY_MS)},
     {TAG(deadband), .kind = VALUE_REAL},
 };
@@ -184,6 +192,15 @@ const struct section_rule *config_section_rule(enum section_kind kind)
 const struct key *config_key_at(size_t row)
 {
     return row < COUNT_OF(keys) ? &keys[row] : NULL;
+}
+
+const struct key *config_tag_key_at(size_t place)
+{
+    size_t first = COUNT_OF(keys);
+    while (keys[first - 1].section == SECTION_TAG) {
+        first--;
+    }
+    return config_key_at(first + place);
 }
 
 bool config_key_name_at(size_t row, struct config_key_name *name)

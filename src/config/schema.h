@@ -15,9 +15,12 @@ enum section_kind {
     SECTION_RECORDER,
     SECTION_MODULE,
     SECTION_SENSOR,
+    SECTION_SIGNALS,
     SECTION_TAG,
     SECTION_KINDS
 };
+
+enum { MOST_TAG_KEYS = 64 };
 
 struct section_rule {
     const char *word;
@@ -66,5 +69,7 @@ struct key {
 const struct section_rule *config_section_rule(enum section_kind kind);
 /* NULL past the last. */
 const struct key *config_key_at(size_t row);
+/* Among the keys of [tag] alone, of which there are MOST_TAG_KEYS at most. */
+const struct key *config_tag_key_at(size_t place);
 
 #endif

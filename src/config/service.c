@@ -16,13 +16,11 @@ static struct section only_section(const struct document *document, enum section
     return list->count > 0 ? list->items[0] : (struct section){.kind = kind, .name = ""};
 }
 
-static bool build_gateway(struct document *document, struct config_gateway *gateway)
+static void build_gateway(struct document *document, struct config_gateway *gateway)
 {
     struct section section = only_section(document, SECTION_GATEWAY);
     *gateway = (struct config_gateway){.write_deadline_ms = 1000, .write_queue = 256};
-    if (!config_fill(document, &section, gateway)) {
-        return false;
-    }
+    document->sections[SECTION_GATEWAY].is_partial |= !config_fill(document, &section, gateway);
     /* systemd lists a service's state directories with colons between them. */
     const char *inherited = getenv("STATE_DIRECTORY");
     if (gateway->state_dir == NULL && inherited != NULL && inherited[0] == '/') {
@@ -34,23 +32,19 @@ static bool build_gateway(struct document *document, struct config_gateway *gate
         gateway->control_socket = memory_new(size, 1);
         snprintf(gateway->control_socket, size, "%s/%s", gateway->state_dir, CONFIG_SOCKET_NAME);
     }
-    return true;
 }
 
-static bool build_recorder(struct document *document, struct config *config)
+static void build_recorder(struct document *document, struct config *config)
 {
     struct section section = only_section(document, SECTION_RECORDER);
     bool has_state = config->gateway.state_dir != NULL;
     config->recorder = (struct config_recorder){
         .enabled = has_state, .commit_ms = 5000, .max_size_mb = 512, .max_age_days = 365};
-    if (!config_fill(document, &section, &config->recorder)) {
-        return false;
+    if (config_fill(document, &section, &config->recorder) && config->recorder.enabled &&
+        !has_state && !document->sections[SECTION_GATEWAY].is_partial) {
+        config_fault(document, config_line(&section, "enabled"),
+                     "the recorder needs state_dir in [gateway]");
     }
-    if (config->recorder.enabled && !has_state) {
-        return config_fault(document, config_line(&section, "enabled"),
-                            "the recorder needs state_dir in [gateway]");
-    }
-    return true;
 }
 
 static bool parse_hosts(const char *text, struct config_monitor *monitor, struct error *error)
@@ -72,21 +66,22 @@ static bool parse_hosts(const char *text, struct config_monitor *monitor, struct
     return ok;
 }
 
-static bool build_monitor(struct document *document, struct config_monitor *monitor)
+static void build_monitor(struct document *document, struct config_monitor *monitor)
 {
     struct section section = only_section(document, SECTION_MONITOR);
     monitor->enabled = config_entry(&section, "listen") != NULL;
-    if (!config_parse_networks("any", &monitor->allow, document->error) ||
-        !config_fill(document, &section, monitor)) {
-        return false;
-    }
+    config_parse_networks("any", &monitor->allow, document->error);
+    config_fill(document, &section, monitor);
     const struct entry *hosts = config_entry(&section, "hosts");
-    return hosts == NULL || parse_hosts(hosts->value, monitor, document->error) ||
-           config_entry_fault(document, hosts);
+    if (hosts != NULL && !hosts->is_faulty &&
+        !parse_hosts(hosts->value, monitor, document->error)) {
+        config_entry_fault(document, hosts);
+    }
 }
 
-bool config_build_service(struct document *document, struct config *config)
+void config_build_service(struct document *document, struct config *config)
 {
-    return build_gateway(document, &config->gateway) && build_recorder(document, config) &&
-           build_monitor(document, &config->monitor);
+    build_gateway(document, &config->gateway);
+    build_recorder(document, config);
+    build_monitor(document, &config->monitor);
 }

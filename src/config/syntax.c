@@ -24,7 +24,7 @@ struct feed {
     const char *shown; /* inih's copy of its start */
     unsigned number;
     bool awaits_key; /* inih has the line, and has not reported a key on it */
-    bool failed;
+    bool is_lost;    /* the last heading was a fault, so its keys are passed over */
 };
 
 /* The first such mark with nothing but a comment after it. */
@@ -66,6 +66,11 @@ static bool take_heading(struct feed *feed)
 {
     char *end = find_heading_end(feed->line);
     if (end == NULL) {
+        feed->section = NULL;
+        for (size_t kind = 0; kind < SECTION_KINDS; kind++) {
+            const char *word = config_section_rule(kind)->word;
+            feed->document->sections[kind].is_partial |= strcasestr(feed->line, word) != NULL;
+        }
         return config_fault(feed->document, feed->number,
                             "a section heading must end with ], and keys go on the lines below it");
     }
@@ -155,24 +160,29 @@ static const char *clean_value(char *value, enum value_kind kind, struct error *
     return cut_comment(value, kind, error) ? config_trim(value) : NULL;
 }
 
-static bool take_entry(struct feed *feed, const char *name, char *value)
+static void take_entry(struct feed *feed, const char *name, char *value)
 {
     struct document *document = feed->document;
     if (feed->section == NULL) {
-        return config_fault(document, feed->number,
-                            "\"%s\" stands before any section; put a heading such as [rack] first",
-                            config_excerpt(name).text);
+        feed->is_lost = true;
+        config_fault(document, feed->number,
+                     "\"%s\" stands before any section; put a heading such as [rack] first",
+                     config_excerpt(name).text);
+        return;
     }
     struct entry entry = {.key = config_find_key(document, feed->section, name, feed->number),
                           .line = feed->number};
     if (entry.key == NULL) {
-        return false;
+        feed->section->is_partial = true;
+        return;
     }
     entry.value = clean_value(value, entry.key->kind, document->error);
     if (entry.value == NULL) {
-        return config_entry_fault(document, &entry);
+        entry.value = "";
+        entry.is_faulty = true;
+        config_entry_fault(document, &entry);
     }
-    return config_add_entry(document, feed->section, entry);
+    config_add_entry(document, feed->section, entry);
 }
 
 static int on_key(void *context, const char *section, const char *name, const char *value)
@@ -180,8 +190,10 @@ static int on_key(void *context, const char *section, const char *name, const ch
     (void)section;
     struct feed *feed = context;
     feed->awaits_key = false;
-    feed->failed = !take_entry(feed, name, feed->line + (value - feed->shown));
-    return !feed->failed;
+    if (!feed->is_lost) {
+        take_entry(feed, name, feed->line + (value - feed->shown));
+    }
+    return 1;
 }
 
 /* So that no amount of padding after a key hides the = from inih. */
@@ -198,12 +210,15 @@ static char *next_line(char *buffer, int size, void *context)
 {
     struct feed *feed = context;
     if (feed->awaits_key) {
-        feed->failed = true;
+        feed->awaits_key = false;
+        if (feed->section != NULL) {
+            feed->section->is_partial = true;
+        }
         config_fault(feed->document, feed->number,
                      "\"%s\" is not key = value, a [section] or a comment",
                      config_excerpt(feed->line).text);
     }
-    if (feed->failed || feed->rest == NULL) {
+    if (!config_goes_on(feed->document) || feed->rest == NULL) {
         return NULL;
     }
     feed->number++;
@@ -211,7 +226,7 @@ static char *next_line(char *buffer, int size, void *context)
     feed->shown = buffer;
     buffer[0] = '\0';
     if (feed->line[0] == '[') {
-        feed->failed = !take_heading(feed);
+        feed->is_lost = !take_heading(feed);
     } else if (feed->line[0] != '\0') {
         close_up_key(feed->line);
         /* One byte short of full, which later versions of inih take for a line that goes on. */
@@ -221,12 +236,11 @@ static char *next_line(char *buffer, int size, void *context)
     return buffer;
 }
 
-bool config_split(struct document *document)
+void config_split(struct document *document, char *text)
 {
-    struct feed feed = {.document = document, .rest = document->text};
-    int result = ini_parse_stream(next_line, &feed, on_key, &feed);
-    if (result != 0 && !feed.failed) {
-        return config_fault(document, feed.number, "the line cannot be read");
+    struct feed feed = {.document = document};
+    feed.rest = text;
+    if (ini_parse_stream(next_line, &feed, on_key, &feed) != 0 && document->faults.count == 0) {
+        config_fault(document, feed.number, "the line cannot be read");
     }
-    return !feed.failed;
 }

@@ -1,121 +1,85 @@
-/* [sensor] and [tag] sections. */
+/* [tag] sections, and so the rows of signal lists. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/memory.h"
 #include "build.h"
+#include "display.h"
+#include "doubts.h"
 #include "mpsu/names.h"
-#include "text.h"
+#include "scale.h"
 #include "values.h"
-
-struct sensor {
-    const char *name;
-    struct config_tag values; /* only the calibration and the unit */
-};
 
 struct builder {
     struct document *document;
     struct config *config;
-    struct sensor *sensors; /* by name */
-    size_t sensor_count;
+    struct sensors sensors;
+    struct config_rack *nowhere; /* holds the tags whose source is a fault */
     struct claim *claims;
     size_t claim_count;
+    struct built_tag *sound;
+    size_t sound_count;
 };
 
-static int by_name(const void *left, const void *right)
-{
-    return strcmp(((const struct sensor *)left)->name, ((const struct sensor *)right)->name);
-}
-
-static bool build_sensors(struct builder *builder)
-{
-    const struct section_list *list = &builder->document->sections[SECTION_SENSOR];
-    for (size_t i = 0; i < list->count; i++) {
-        builder->sensors[i].name = list->items[i].name;
-        if (!config_fill(builder->document, &list->items[i], &builder->sensors[i].values)) {
-            return false;
-        }
-    }
-    qsort(builder->sensors, builder->sensor_count, sizeof *builder->sensors, by_name);
-    return true;
-}
-
-static bool unknown_sensor(const struct builder *builder, const struct entry *entry)
-{
-    struct error *error = builder->document->error;
-    struct suggestion nearest = {.typed = entry->value};
-    for (size_t i = 0; i < builder->sensor_count; i++) {
-        suggestion_consider(&nearest, builder->sensors[i].name);
-    }
-    error_set(error, "there is no [sensor %s]", config_excerpt(entry->value).text);
-    if (nearest.name != NULL) {
-        error_set(error, "%s; did you mean \"%s\"?", error->text, nearest.name);
-    }
-    return config_entry_fault(builder->document, entry);
-}
-
-static bool apply_sensor(const struct builder *builder, const struct section *section,
-                         struct config_tag *tag)
-{
-    const struct entry *entry = config_entry(section, "sensor");
-    if (entry == NULL) {
-        return true;
-    }
-    if (config_entry(section, "calibration") != NULL) {
-        return config_fault(builder->document, entry->line,
-                            "sensor: the tag has its own calibration on line %u; keep one of them",
-                            config_line(section, "calibration"));
-    }
-    const struct sensor wanted = {.name = entry->value};
-    const struct sensor *sensor =
-        bsearch(&wanted, builder->sensors, builder->sensor_count, sizeof wanted, by_name);
-    if (sensor == NULL) {
-        return unknown_sensor(builder, entry);
-    }
-    memcpy(tag->calibration, sensor->values.calibration, sizeof tag->calibration);
-    if (config_entry(section, "unit") == NULL && sensor->values.unit != NULL) {
-        free(tag->unit);
-        tag->unit = memory_copy_text(sensor->values.unit);
-    }
-    return true;
-}
-
-static bool check_mask(const struct builder *builder, const struct section *section,
+static void check_mask(const struct builder *builder, const struct section *section,
                        const struct config_rack *rack, struct mpsu_channel source)
 {
     if (source.is_output || !mpsu_type_of(rack->types, source.module.index)->has_mask ||
         (config_module_for(rack, source.module).scan.mask >> source.number & 1) != 0) {
-        return true;
+        return;
     }
     const struct section *module =
         config_module_section(builder->document, builder->config, rack, source.module);
-    return config_fault(builder->document, config_line(section, "source"),
-                        "source: %s is never read, since the mask on line %u leaves it out",
-                        mpsu_channel_name(rack->types, source).text, config_line(module, "mask"));
+    unsigned line = config_line(section, "source");
+    config_fault(builder->document, line,
+                 "source: %s is never read, since the mask on %s leaves it out",
+                 mpsu_channel_name(rack->types, source).text,
+                 config_where(builder->document, config_line(module, "mask"), line).text);
 }
 
 /* A key that the source rules out. */
 static bool misfit(const struct builder *builder, const struct section *section,
                    const struct config_tag *tag, const char *key, const char *need)
 {
-    return config_fault(builder->document, config_line(section, key),
-                        "%s = %s needs %s, but the source on line %u is %s", key,
-                        config_entry(section, key)->value, need, config_line(section, "source"),
-                        mpsu_channel_name(&builder->config->types, tag->source).text);
+    const struct entry *entry = config_entry(section, key);
+    return config_fault(
+        builder->document, entry->line, "%s = %s needs %s, but the source on %s is %s%s", key,
+        config_excerpt(entry->value).text, need,
+        config_where(builder->document, config_line(section, "source"), entry->line).text,
+        mpsu_channel_name(&builder->config->types, tag->source).text,
+        tag->bits > 1 && strcmp(key, "bits") != 0 ? ", with several bits" : "");
 }
 
-static bool check_mode(const struct builder *builder, const struct section *section,
-                       const struct config_tag *tag)
+static void check_fit(const struct builder *builder, const struct section *section,
+                      const struct config_tag *tag)
 {
-    enum mpsu_kind kind = tag->source.kind;
-    if (tag->mode == TAG_TOTAL && (tag->source.is_output || kind != MPSU_COUNTERS)) {
-        return misfit(builder, section, tag, "mode", "a counter input");
+    enum mpsu_kind input = tag->source.is_output ? MPSU_NONE : tag->source.kind;
+    bool is_level = input == MPSU_ANALOG || input == MPSU_WORDS;
+    unsigned inputs =
+        mpsu_type_of(&builder->config->types, tag->source.module.index)->inputs.channels;
+    const struct {
+        bool is_misfit;
+        const char *key;
+        const char *need;
+    } rules[] = {
+        {tag->mode == TAG_TOTAL && input != MPSU_COUNTERS, "mode", "a counter input"},
+        {tag->mode == TAG_RATE && !is_level && input != MPSU_COUNTERS, "mode",
+         "a counter, analog or word input"},
+        {tag->smoothing_ms > 0 && !is_level && tag->mode != TAG_RATE, "smoothing_ms",
+         "an analog or word input, or mode = rate"},
+        {tag->bits > 1 && input != MPSU_BITS, "bits", "a discrete input"},
+        {tag->bits > 1 && input == MPSU_BITS && tag->source.number + tag->bits > inputs, "bits",
+         "that many inputs from the source upwards in one module"},
+        {config_entry(section, "states") != NULL && tag->source.kind != MPSU_BITS, "states",
+         "a discrete channel"},
+        {tag->exclusive && !tag->source.is_output, "exclusive", "an output"},
+    };
+    for (size_t i = 0; i < COUNT_OF(rules); i++) {
+        if (rules[i].is_misfit && config_is_sound(section, rules[i].key)) {
+            misfit(builder, section, tag, rules[i].key, rules[i].need);
+        }
     }
-    if (tag->mode == TAG_RATE && (tag->source.is_output || kind == MPSU_BITS)) {
-        return misfit(builder, section, tag, "mode", "a counter, analog or word input");
-    }
-    return true;
 }
 
 static bool holds_bits(enum config_table table)
@@ -123,69 +87,71 @@ static bool holds_bits(enum config_table table)
     return table == TABLE_COILS || table == TABLE_DISCRETE_INPUTS;
 }
 
-static enum config_table default_table(const struct config_tag *tag)
-{
-    if (tag->type == TAG_BIT) {
-        return tag->source.is_output ? TABLE_COILS : TABLE_DISCRETE_INPUTS;
-    }
-    return tag->source.is_output ? TABLE_HOLDING : TABLE_INPUT;
-}
-
 /* The type and the table each follow from the source and from the other. */
 static bool settle_layout(const struct builder *builder, const struct section *section,
                           struct config_tag *tag)
 {
-    bool is_discrete = tag->source.kind == MPSU_BITS && tag->bits == 1;
-    if (tag->bits > 1 && config_entry(section, "type") == NULL) {
-        tag->type = TAG_UINT16;
-    }
+    bool is_one_bit = tag->source.kind == MPSU_BITS && tag->bits == 1;
+    const char *need = tag->bits > 1 ? "a single bit" : "a discrete channel";
     bool has_table = config_entry(section, "table") != NULL;
-    if (config_entry(section, "type") == NULL && is_discrete) {
-        tag->type = has_table && !holds_bits(tag->table) ? TAG_UINT16 : TAG_BIT;
+    if (config_entry(section, "type") == NULL && tag->source.kind == MPSU_BITS) {
+        tag->type = !is_one_bit || (has_table && !holds_bits(tag->table)) ? TAG_UINT16 : TAG_BIT;
     }
-    if (tag->type == TAG_BIT && !is_discrete) {
-        return misfit(builder, section, tag, "type", "a discrete channel");
+    if (tag->type == TAG_BIT && !is_one_bit) {
+        return misfit(builder, section, tag, "type", need);
     }
     if (!has_table) {
-        tag->table = default_table(tag);
+        tag->table = config_usual_table(tag->type, tag->source.is_output);
     }
-    if (holds_bits(tag->table) && !is_discrete) {
-        return misfit(builder, section, tag, "table", "a discrete channel");
+    if (holds_bits(tag->table) && !is_one_bit) {
+        return misfit(builder, section, tag, "table", need);
     }
     if (holds_bits(tag->table) != (tag->type == TAG_BIT)) {
-        return config_fault(builder->document, config_line(section, "table"),
-                            "table: the type on line %u needs %s", config_line(section, "type"),
-                            tag->type == TAG_BIT ? "coil or discrete" : "input or holding");
+        unsigned line = config_line(section, "table");
+        return config_fault(
+            builder->document, line, "table: the type on %s needs %s",
+            config_where(builder->document, config_line(section, "type"), line).text,
+            tag->type == TAG_BIT ? "coil or discrete" : "input or holding");
     }
     tag->status_table = tag->type == TAG_BIT ? TABLE_INPUT : tag->table;
     return true;
 }
 
-static bool check_limits(struct document *document, const struct section *section,
+static void check_limits(struct document *document, const struct section *section,
                          const struct config_tag *tag)
 {
     if (tag->min > tag->max) {
-        return config_fault(document, config_line(section, "max"),
-                            "max: %g is below min, which is %g on line %u", tag->max, tag->min,
-                            config_line(section, "min"));
+        unsigned line = config_line(section, "max");
+        config_fault(document, line, "max: %g is below min, which is %g on %s", tag->max, tag->min,
+                     config_where(document, config_line(section, "min"), line).text);
+    } else if (tag->hysteresis > tag->max - tag->min) {
+        config_fault(document, config_line(section, "hysteresis"),
+                     "hysteresis: %g is more than the span from min to max, so an alarm could "
+                     "never clear",
+                     tag->hysteresis);
     }
-    if (tag->hysteresis < 0 || tag->deadband < 0) {
-        const char *key = tag->hysteresis < 0 ? "hysteresis" : "deadband";
-        return config_fault(document, config_line(section, key), "%s cannot be negative", key);
+    if (tag->hysteresis < 0) {
+        config_fault(document, config_line(section, "hysteresis"), "hysteresis cannot be negative");
     }
-    if (tag->hysteresis > tag->max - tag->min) {
-        return config_fault(document, config_line(section, "hysteresis"),
-                            "hysteresis: %g is more than the span from min to max, so an alarm "
-                            "could never clear",
-                            tag->hysteresis);
+    if (tag->deadband < 0) {
+        config_fault(document, config_line(section, "deadband"), "deadband cannot be negative");
     }
-    return true;
+}
+
+static void settle_states(struct document *document, const struct section *section,
+                          struct config_tag *tag)
+{
+    const struct entry *entry = config_entry(section, "states");
+    if (entry != NULL && config_is_sound(section, "states bits") &&
+        !config_parse_states(entry->value, tag, document->error)) {
+        config_entry_fault(document, entry);
+    }
 }
 
 static void claim_addresses(struct builder *builder, const struct section *section,
                             const struct config_rack *rack, const struct config_tag *tag)
 {
-    if (tag->has_address) {
+    if (tag->has_address && config_is_sound(section, "address")) {
         builder->claims[builder->claim_count++] = (struct claim){section->name,
                                                                  rack,
                                                                  tag->table,
@@ -193,27 +159,37 @@ static void claim_addresses(struct builder *builder, const struct section *secti
                                                                  config_tag_width(tag->type),
                                                                  config_line(section, "address")};
     }
-    if (tag->has_status_address) {
+    if (tag->has_status_address && config_is_sound(section, "status_address")) {
         builder->claims[builder->claim_count++] =
             (struct claim){section->name,       rack, tag->status_table,
                            tag->status_address, 1,    config_line(section, "status_address")};
     }
 }
 
-static struct config_tag *append_tag(struct config_rack *rack, const struct section *section,
-                                     const char *file, struct mpsu_channel source)
+static uint64_t stated_keys(const struct section *section)
 {
+    const struct key *first = config_tag_key_at(0);
+    uint64_t stated = 0;
+    for (size_t i = 0; i < section->entry_count; i++) {
+        stated |= UINT64_C(1) << (section->entries[i].key - first);
+    }
+    return stated;
+}
+
+static struct config_tag *append_tag(const struct builder *builder, struct config_rack *rack,
+                                     const struct section *section, struct mpsu_channel source)
+{
+    struct place place = config_place(builder->document, section->line);
     rack->tags = config_make_room(rack->tags, rack->tag_count, sizeof *rack->tags);
     rack->tags[rack->tag_count] =
         (struct config_tag){.name = memory_copy_text(section->name),
+                            .file = builder->config->files[place.file_number],
+                            .line = place.line,
+                            .stated = stated_keys(section),
                             .unit = memory_copy_text(""),
                             .description = memory_copy_text(""),
                             .source = source,
-                            .file = file,
-                            .line = section->line,
                             .bits = 1,
-                            .scale.shunt = 250,
-                            .decimals = source.kind == MPSU_ANALOG ? 2 : 0,
                             .has_address = config_entry(section, "address") != NULL,
                             .has_status_address = config_entry(section, "status_address") != NULL,
                             .type = TAG_FLOAT32,
@@ -225,64 +201,91 @@ static struct config_tag *append_tag(struct config_rack *rack, const struct sect
     return &rack->tags[rack->tag_count++];
 }
 
-static bool build_tag(struct builder *builder, const struct section *section)
+static struct config_rack *find_source(const struct builder *builder, const struct section *section,
+                                       struct mpsu_channel *source)
 {
     struct document *document = builder->document;
     const struct entry *entry = config_entry(section, "source");
+    if (entry == NULL || entry->is_faulty) {
+        return builder->nowhere;
+    }
     const char *channel = entry->value;
-    struct mpsu_channel source;
     struct config_rack *rack = config_take_rack(builder->config, &channel, document->error);
-    if (rack == NULL ||
-        !mpsu_parse_channel(rack->types, config_excerpt(channel).text, &source, document->error)) {
-        return config_entry_fault(document, entry);
+    if (rack != NULL &&
+        mpsu_parse_channel(rack->types, config_excerpt(channel).text, source, document->error)) {
+        return rack;
     }
-    struct config_tag *tag = append_tag(rack, section, builder->config->files[0], source);
-    if (!config_fill(document, section, tag) || !apply_sensor(builder, section, tag) ||
-        !check_mask(builder, section, rack, source) || !check_mode(builder, section, tag) ||
-        !settle_layout(builder, section, tag) || !check_limits(document, section, tag)) {
-        return false;
+    if (!config_explains_absence(document, builder->config, rack)) {
+        config_entry_fault(document, entry);
     }
-    if (config_entry(section, "low") == NULL) {
-        tag->scale.low = tag->scale.signal.from;
-        tag->scale.high = tag->scale.signal.to;
-    }
-    if (config_entry(section, "states") != NULL) {
-        struct items items;
-        config_items(config_entry(section, "states")->value, ",", &items, document->error);
-        tag->states = memory_new(1U << tag->bits, sizeof *tag->states);
-        for (size_t i = 0; i < 1U << tag->bits; i++) {
-            tag->states[i] = memory_copy_text(i < items.count ? config_trim(items.at[i]) : "");
-        }
-        config_items_free(&items);
-    }
-    claim_addresses(builder, section, rack, tag);
-    return true;
+    *source = (struct mpsu_channel){0};
+    return builder->nowhere;
 }
 
-bool config_build_tags(struct document *document, struct config *config)
+static void build_tag(struct builder *builder, const struct section *section)
+{
+    struct document *document = builder->document;
+    size_t faults_before = document->faults.count;
+    struct mpsu_channel source = {0};
+    struct config_rack *rack = find_source(builder, section, &source);
+    struct config_tag *tag = append_tag(builder, rack, section, source);
+    bool is_sound = config_fill(document, section, tag);
+    is_sound &= config_settle_scale(document, &builder->sensors, section, tag);
+    if (config_is_sound(section, "min max hysteresis deadband")) {
+        check_limits(document, section, tag);
+    }
+    if (rack == builder->nowhere) {
+        return;
+    }
+    check_mask(builder, section, rack, source);
+    check_fit(builder, section, tag);
+    if (source.kind == MPSU_BITS) {
+        settle_states(document, section, tag);
+    }
+    if (config_is_sound(section, "type table bits") && settle_layout(builder, section, tag)) {
+        claim_addresses(builder, section, rack, tag);
+    }
+    if (config_entry(section, "decimals") == NULL) {
+        tag->decimals = config_natural_decimals(tag);
+    }
+    if (is_sound && !section->is_repeat && document->faults.count == faults_before) {
+        builder->sound[builder->sound_count++] =
+            (struct built_tag){section, rack, rack->tag_count - 1};
+    }
+}
+
+void config_build_tags(struct document *document, struct config *config)
 {
     const struct section_list *tags = &document->sections[SECTION_TAG];
-    size_t sensor_count = document->sections[SECTION_SENSOR].count;
+    struct config_rack nowhere = {0};
     struct builder builder = {.document = document,
                               .config = config,
-                              .sensors = memory_new(sensor_count, sizeof *builder.sensors),
-                              .sensor_count = sensor_count,
-                              .claims = memory_new(2 * tags->count, sizeof *builder.claims)};
-    bool ok = build_sensors(&builder);
-    for (size_t i = 0; ok && i < tags->count; i++) {
-        ok = build_tag(&builder, &tags->items[i]);
+                              .sensors = config_build_sensors(document),
+                              .nowhere = &nowhere,
+                              .claims = memory_new(2 * tags->count, sizeof *builder.claims),
+                              .sound = memory_new(tags->count, sizeof *builder.sound)};
+    for (size_t i = 0; i < tags->count && config_goes_on(document); i++) {
+        build_tag(&builder, &tags->items[i]);
     }
-    ok = ok && config_check_claims(document, builder.claims, builder.claim_count);
-    for (size_t i = 0; i < sensor_count; i++) {
-        free(builder.sensors[i].values.unit);
-    }
-    free(builder.sensors);
+    config_check_claims(document, builder.claims, builder.claim_count);
+    config_doubt_tags(document, builder.sound, builder.sound_count);
+    config_sensors_free(&builder.sensors);
+    config_free_tags(&nowhere);
     free(builder.claims);
-    return ok;
+    free(builder.sound);
 }
 
-const char *config_state_name(const struct config_tag *tag, double value)
+void config_free_tags(struct config_rack *rack)
 {
-    bool is_state = tag->states != NULL && value >= 0 && value < (1U << tag->bits);
-    return is_state && value == floor(value) ? tag->states[(size_t)value] : NULL;
+    for (struct config_tag *tag = rack->tags; rack->tag_count > 0; tag++, rack->tag_count--) {
+        for (size_t i = 0; tag->states != NULL && i < 1U << tag->bits; i++) {
+            free(tag->states[i]);
+        }
+        free(tag->states);
+        free(tag->sensor);
+        free(tag->name);
+        free(tag->unit);
+        free(tag->description);
+    }
+    free(rack->tags);
 }

@@ -13,15 +13,43 @@ bool config_is_among(char c, const char *set)
     return c != '\0' && strchr(set, c) != NULL;
 }
 
-char *config_trim(char *text)
+int config_find_word(const char *word, const char *words, char separator)
 {
-    text += strspn(text, BLANKS);
+    for (int place = 0; *words != '\0'; place++) {
+        const char *end = strchrnul(words, separator);
+        const char *typed = word;
+        bool is_same = words < end;
+        while (is_same && words < end) {
+            is_same = *typed != '\0' &&
+                      letter_look(letter_take(&typed)) == letter_look(letter_take(&words));
+        }
+        if (is_same && *typed == '\0') {
+            return place;
+        }
+        words = end + (*end != '\0');
+    }
+    return -1;
+}
+
+static char *trim(char *text, const char *blanks)
+{
+    text += strspn(text, blanks);
     size_t length = strlen(text);
-    while (length > 0 && config_is_among(text[length - 1], BLANKS)) {
+    while (length > 0 && config_is_among(text[length - 1], blanks)) {
         length--;
     }
     text[length] = '\0';
     return text;
+}
+
+char *config_trim(char *text)
+{
+    return trim(text, BLANKS);
+}
+
+char *config_trim_cell(char *text)
+{
+    return trim(text, BLANKS "\n");
 }
 
 bool config_list_has_gap(const char *text, struct error *error)

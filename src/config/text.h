@@ -16,8 +16,12 @@
 
 /* Whether c is one of the set; unlike strchr, never for NUL. */
 bool config_is_among(char c, const char *set);
+/* The word's place among "a|b|c", whatever its letter case or its alphabet's look; or -1. */
+int config_find_word(const char *word, const char *words, char separator);
 /* In place. */
 char *config_trim(char *text);
+/* Line breaks too. */
+char *config_trim_cell(char *text);
 
 struct items {
     char **at;

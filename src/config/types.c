@@ -229,20 +229,30 @@ static bool check_base(const struct builder *builder, size_t row, size_t other)
                         rows[row].name, rows[other].name, rows[other].base, shared, advice.text);
 }
 
-bool config_build_types(struct document *document, struct mpsu_types *types)
+static bool check_row(const struct builder *builder, size_t row)
 {
-    const struct section_list *list = &document->sections[SECTION_TYPE];
-    struct builder builder = {.document = document, .types = types};
-    *types = *mpsu_builtin_types();
-    bool ok = true;
-    for (size_t i = 0; ok && i < list->count; i++) {
-        ok = apply_section(&builder, &list->items[i]);
-    }
-    for (size_t row = 0; ok && row < types->count; row++) {
-        ok = builder.sections[row] == NULL || finish_row(&builder, row);
-        for (size_t other = 0; ok && other < types->count; other++) {
-            ok = check_index(&builder, row, other) && check_base(&builder, row, other);
-        }
+    bool ok = builder->sections[row] == NULL || finish_row(builder, row);
+    for (size_t other = 0; ok && other < builder->types->count; other++) {
+        ok = check_index(builder, row, other) && check_base(builder, row, other);
     }
     return ok;
+}
+
+void config_build_types(struct document *document, struct mpsu_types *types)
+{
+    struct section_list *list = &document->sections[SECTION_TYPE];
+    struct builder builder = {.document = document, .types = types};
+    *types = *mpsu_builtin_types();
+    bool are_read = true;
+    for (size_t i = 0; i < list->count; i++) {
+        are_read &= !list->items[i].is_repeat && apply_section(&builder, &list->items[i]);
+    }
+    bool ok = are_read;
+    for (size_t row = 0; are_read && row < types->count; row++) {
+        ok &= check_row(&builder, row);
+    }
+    if (!ok) {
+        list->is_partial = true;
+        *types = *mpsu_builtin_types();
+    }
 }

@@ -10,17 +10,9 @@
 #include "span.h"
 #include "type_values.h"
 
-/* Its place among "a|b|c", or -1. */
 static int find_choice(const char *text, const char *choices)
 {
-    for (int place = 0; *choices != '\0'; place++) {
-        size_t length = strcspn(choices, "|");
-        if (length > 0 && strlen(text) == length && strncasecmp(text, choices, length) == 0) {
-            return place;
-        }
-        choices += length + (choices[length] == '|');
-    }
-    return -1;
+    return config_find_word(text, choices, '|');
 }
 
 /* The field is a whole number or an enum. */
@@ -229,19 +221,24 @@ static bool may_be_empty(const struct key *key)
            (key->kind == VALUE_WORD && key->least == 0);
 }
 
+static bool fill_entry(struct document *document, const struct entry *entry, void *target)
+{
+    const struct key *key = entry->key;
+    if (entry->value[0] == '\0' && !may_be_empty(key)) {
+        return config_fault(document, entry->line, "%s has no value%s", key->name,
+                            key->kind == VALUE_NETWORKS ? "; write none, any or addresses" : "");
+    }
+    return parse_value(entry->value, key, (char *)target + key->offset, document->error) ||
+           config_entry_fault(document, entry);
+}
+
 bool config_fill(struct document *document, const struct section *section, void *target)
 {
+    bool ok = !section->is_partial;
     for (size_t i = 0; i < section->entry_count; i++) {
-        const struct entry *entry = &section->entries[i];
-        const struct key *key = entry->key;
-        if (entry->value[0] == '\0' && !may_be_empty(key)) {
-            return config_fault(document, entry->line, "%s has no value%s", key->name,
-                                key->kind == VALUE_NETWORKS ? "; write none, any or addresses"
-                                                            : "");
-        }
-        if (!parse_value(entry->value, key, (char *)target + key->offset, document->error)) {
-            return config_entry_fault(document, entry);
-        }
+        struct entry *entry = &section->entries[i];
+        entry->is_faulty = entry->is_faulty || !fill_entry(document, entry, target);
+        ok = ok && !entry->is_faulty;
     }
-    return true;
+    return ok;
 }

@@ -4,7 +4,8 @@
 
 #include "document.h"
 
-/* Stores each key of the section in the target, which is the section's struct. */
+/* Stores each key of the section in the target, which is the section's struct, and marks those that
+ * are faulty. True if the section is whole and sound. */
 bool config_fill(struct document *document, const struct section *section, void *target);
 /* "any", "none", or addresses and networks. Replaces the list. */
 bool config_parse_networks(const char *text, struct net_list *list, struct error *error);

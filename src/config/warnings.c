@@ -48,6 +48,9 @@ static const char *patience_warning(const struct config_rack *rack)
 void config_warnings(const struct config *config, void (*warn)(void *context, const char *text),
                      void *context)
 {
+    for (size_t i = 0; i < config->warning_count; i++) {
+        warn(context, config->warnings[i]);
+    }
     for (size_t i = 0; i < config->rack_count; i++) {
         const struct config_rack *rack = &config->racks[i];
         const char *warnings[] = {config_policy_warning(rack), watchdog_warning(config, rack),

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "report/json.h"
 #include "report/map.h"
+#include "report/signals.h"
 #include "report/values.h"
 #include "session.h"
 
@@ -46,6 +47,15 @@ static void list_tags(struct session *session)
     session_succeed(session, report_tags(session->services->map, &filter));
 }
 
+static void list_signals(struct session *session)
+{
+    struct error gap;
+    bool complete = report_signals(session->services->map, report_is_set(session->request, "blank"),
+                                   session_send_row, session, &gap);
+    session_succeed(session,
+                    json_pack("{so}", "warning", complete ? json_null() : report_text(gap.text)));
+}
+
 static void reload(struct session *session)
 {
     const struct control_services *services = session->services;
@@ -72,6 +82,7 @@ void session_run(struct session *session)
         {"restart", .verb = RACK_RESTART}, {"rescan", .verb = RACK_REDISCOVER},
         {"stop", .verb = RACK_STOP_SCAN},  {"resume", .verb = RACK_RESUME_SCAN},
         {"ack", .verb = RACK_ACKNOWLEDGE}, {"total", .run = session_set_total},
+        {"signals", .run = list_signals},
     };
     const char *name = report_text_of(session->request, "command");
     for (size_t i = 0; i < COUNT_OF(commands); i++) {

@@ -28,7 +28,8 @@ enum ctl_exit ctl_locate(const struct ctl_options *options, struct ctl_place *pl
         ctl_has(options, CTL_CONFIG) ? options->given[CTL_CONFIG] : CONFIG_DEFAULT_PATH;
     bool is_installed = strcmp(path, CONFIG_DEFAULT_PATH) == 0;
     struct error fault;
-    struct config *config = config_load(path, &fault);
+    /* Without its signal lists: `mpsuctl signals >` has just emptied one. */
+    struct config *config = config_load_with(&(struct config_reader){0}, path, &fault);
     set_place(place, CONFIG_INSTALLED_STATE_DIR "/" CONFIG_SOCKET_NAME, CONFIG_INSTALLED_STATE_DIR);
     if (config == NULL) {
         place->guess = fault;

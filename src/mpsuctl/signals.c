@@ -1,6 +1,45 @@
-#include "commands.h"
+/* The running tags, as a sheet that [signals] reads. */
+#include <stdlib.h>
+
+#include "client.h"
+#include "config/columns.h"
+#include "report/json.h"
+#include "sheet.h"
+
+static bool add_guarded(void *sheet, json_t *row)
+{
+    for (void *at = json_object_iter(row); at != NULL; at = json_object_iter_next(row, at)) {
+        const char *text = json_string_value(json_object_iter_value(at));
+        if (text != NULL) {
+            char *guarded = config_guard(text);
+            json_object_iter_set_new(row, at, report_text(guarded));
+            free(guarded);
+        }
+    }
+    return sheet_add(sheet, row);
+}
 
 enum ctl_exit ctl_signals(const struct ctl_options *options)
 {
-    return ctl_complain(CTL_FAILED, "%s is not written yet", options->command);
+    const char *keys[CONFIG_MAX_COLUMNS + 1] = {0};
+    for (size_t column = 0; config_column_at(column) != NULL; column++) {
+        keys[column] = config_column_at(column);
+    }
+    bool is_json = ctl_has(options, CTL_JSON);
+    struct ctl_options format = *options;
+    format.given[CTL_CSV] = is_json ? NULL : "";
+    struct sheet *sheet = sheet_open(&format, NULL, keys);
+    json_t *request = ctl_request(options);
+    report_put(request, "blank", json_boolean(ctl_has(options, CTL_BLANK)));
+    json_t *result;
+    enum ctl_exit code = ctl_ask_once(
+        options,
+        (struct ctl_question){request, CTL_PROMPT_S, is_json ? sheet_add : add_guarded, sheet},
+        &result);
+    sheet_close(sheet, code == CTL_OK);
+    if (*report_text_of(result, "warning") != '\0') {
+        code = ctl_complain(CTL_BAD_DATA, "%s", report_text_of(result, "warning"));
+    }
+    json_decref(result);
+    return code;
 }

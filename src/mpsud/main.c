@@ -23,7 +23,7 @@ static void print_usage(FILE *stream)
         "Serves MPSU racks to Modbus masters. Runs in the foreground and logs to standard error.\n"
         "\n"
         "  -c, --config FILE  the configuration (default " CONFIG_DEFAULT_PATH ")\n"
-        "      --check        validate the file, open no port, and exit\n"
+        "      --check        list the faults of the file and its signal lists; open no port\n"
         "  -V, --version      print the version\n"
         "  -h, --help         print this text\n"
         "\n"
@@ -88,6 +88,15 @@ static void print_warning(void *unused, const char *text)
     log_at_once(STDERR_FILENO, LEVEL_WARNING, line.text);
 }
 
+static void print_note(void *unused, bool is_fault, const char *text)
+{
+    if (is_fault) {
+        log_at_once(STDERR_FILENO, LEVEL_ERROR, text);
+    } else {
+        print_warning(unused, text);
+    }
+}
+
 static int check(const struct options *options, const struct config *config)
 {
     config_warnings(config, print_warning, NULL);
@@ -103,10 +112,10 @@ int main(int argc, char **argv)
     if (status != KEEP_GOING) {
         return status;
     }
+    const struct config_reader reader = {.read_list = config_read_list, .say = print_note};
     struct error error;
-    struct config *config = config_load(options.config_path, &error);
+    struct config *config = config_load_with(&reader, options.config_path, &error);
     if (config == NULL) {
-        log_at_once(STDERR_FILENO, LEVEL_ERROR, error.text);
         return EX_CONFIG;
     }
     status = options.check_only ? check(&options, config) : run(&options, config);

@@ -1,0 +1,18 @@
+/* Which code page a text that is not Unicode was most likely saved in. */
+#ifndef CONFIG_CHARSET_H
+#define CONFIG_CHARSET_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define USUAL_CHARSET "Windows-1251"
+
+/* Both are names that iconv knows. */
+struct charset_guess {
+    const char *name;  /* the usual one, unless another is far more likely */
+    const char *rival; /* one that is more likely, but not by far; or NULL */
+};
+
+struct charset_guess config_guess_charset(const uint8_t *bytes, size_t size);
+
+#endif

@@ -1,0 +1,180 @@
+#include "report/signals.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "config/columns.h"
+#include "mpsu/names.h"
+#include "report/json.h"
+#include "report/status.h"
+
+enum { LOW_AREA = MPSU_BLOCK_SIZE, HIGH_AREA = MPSU_LAST_BASE + MPSU_BLOCK_SIZE };
+
+struct listing {
+    void (*visit)(void *context, json_t *row);
+    void *context;
+    json_t *names; /* of all tags, as a set */
+};
+
+/* For the blank rows of one rack. */
+struct vacancies {
+    const struct config_rack *rack;
+    json_t *tagged; /* the names of channels, as a set */
+    /* Past the last tag of each area, and not in a gap: a master may still write to the address of
+     * a tag that has been removed. */
+    unsigned next[TABLE_COUNT][2];
+};
+
+static void list_tag(const struct listing *listing, const struct config_rack *rack,
+                     const struct config_tag *tag)
+{
+    json_t *row = json_object();
+    for (size_t column = 0; config_column_at(column) != NULL; column++) {
+        bool is_number;
+        char *cell = config_cell_of(rack, tag, column, &is_number);
+        if (cell != NULL) {
+            report_put(row, config_column_at(column),
+                       is_number ? report_number(strtod(cell, NULL)) : report_text(cell));
+        }
+        free(cell);
+    }
+    listing->visit(listing->context, row);
+    json_decref(row);
+}
+
+static void occupy(struct vacancies *vacancies, enum config_table table, unsigned address,
+                   unsigned width)
+{
+    unsigned *next = &vacancies->next[table][address >= HIGH_AREA];
+    *next = address + width > *next ? address + width : *next;
+}
+
+static struct vacancies find_vacancies(const struct config_rack *rack)
+{
+    struct vacancies vacancies = {.rack = rack, .tagged = json_object()};
+    for (size_t table = 0; table < TABLE_COUNT; table++) {
+        vacancies.next[table][0] = LOW_AREA;
+        vacancies.next[table][1] = HIGH_AREA;
+    }
+    for (size_t i = 0; i < rack->tag_count; i++) {
+        const struct config_tag *tag = &rack->tags[i];
+        if (tag->has_address) {
+            occupy(&vacancies, tag->table, tag->address, config_tag_width(tag->type));
+        }
+        if (tag->has_status_address) {
+            occupy(&vacancies, tag->status_table, tag->status_address, 1);
+        }
+        struct mpsu_channel channel = tag->source;
+        for (unsigned bit = 0; bit < tag->bits; bit++, channel.number++) {
+            report_put(vacancies.tagged, mpsu_channel_name(rack->types, channel).text, json_true());
+        }
+    }
+    return vacancies;
+}
+
+/* Where both areas are full, the row has none. */
+static void put_free_address(struct vacancies *vacancies, struct mpsu_channel channel, json_t *row)
+{
+    static const char *const names[] = {[TABLE_COILS] = "coil",
+                                        [TABLE_DISCRETE_INPUTS] = "discrete",
+                                        [TABLE_INPUT] = "input",
+                                        [TABLE_HOLDING] = "holding"};
+    static const unsigned ends[] = {MPSU_FIRST_BASE, UINT16_MAX + 1};
+    enum config_tag_type type = channel.kind == MPSU_BITS ? TAG_BIT : TAG_FLOAT32;
+    enum config_table table = config_usual_table(type, channel.is_output);
+    unsigned width = config_tag_width(type);
+    for (size_t area = 0; area < COUNT_OF(ends); area++) {
+        unsigned address = (vacancies->next[table][area] + width - 1) / width * width;
+        if (address + width <= ends[area]) {
+            occupy(vacancies, table, address, width);
+            report_put(row, "address", json_integer(address));
+            report_put(row, "table", json_string(names[table]));
+            return;
+        }
+    }
+}
+
+static void list_blank(const struct listing *listing, struct vacancies *vacancies,
+                       struct mpsu_channel channel)
+{
+    const struct config_rack *rack = vacancies->rack;
+    const struct mpsu_name own = mpsu_channel_name(rack->types, channel);
+    if (json_object_get(vacancies->tagged, own.text) != NULL) {
+        return;
+    }
+    json_t *row = json_object();
+    struct error source;
+    struct error name;
+    error_set(&source, "%s.%s", rack->name, own.text);
+    for (unsigned attempt = 1; attempt == 1 || json_object_get(listing->names, name.text) != NULL;
+         attempt++) {
+        error_set(&name, attempt > 1 ? "%s_%u" : "%s", source.text, attempt);
+        for (char *dot = name.text; (dot = strchr(dot, '.')) != NULL;) {
+            *dot = '_';
+        }
+    }
+    report_put(listing->names, name.text, json_true());
+    report_put(row, "name", report_text(name.text));
+    report_put(row, "source", report_text(source.text));
+    put_free_address(vacancies, channel, row);
+    listing->visit(listing->context, row);
+    json_decref(row);
+}
+
+static void list_module(const struct listing *listing, struct vacancies *vacancies,
+                        const struct rack_module *module)
+{
+    const struct mpsu_type *type = module->type;
+    /* The file's mask, and not one that a master has set: the list is checked against the file. */
+    unsigned mask = config_module_for(vacancies->rack, module->id).scan.mask;
+    for (unsigned number = 0; number < type->inputs.channels; number++) {
+        if (!type->has_mask || (mask >> number & 1) != 0) {
+            list_blank(listing, vacancies, mpsu_channel_of(type, module->id.number, false, number));
+        }
+    }
+    for (unsigned number = 0; mpsu_holds_outputs(type) && number < type->outputs.channels;
+         number++) {
+        list_blank(listing, vacancies, mpsu_channel_of(type, module->id.number, true, number));
+    }
+}
+
+static bool list_blanks(const struct listing *listing, const struct map_unit *unit,
+                        struct error *error)
+{
+    struct rack_image image;
+    rack_snapshot(unit->rack, &image);
+    struct vacancies vacancies = find_vacancies(tag_set_config(unit->tags));
+    for (size_t i = 0; i < image.listed_count; i++) {
+        const struct rack_module *module = &image.modules[image.listed[i]];
+        if (module->type != NULL) {
+            list_module(listing, &vacancies, module);
+        }
+    }
+    json_decref(vacancies.tagged);
+    return image.discovered ||
+           error_set(error, "rack %s has not answered yet, so its free channels are missing: %s",
+                     rack_name(unit->rack), report_rack_trouble(&image));
+}
+
+bool report_signals(const struct map *map, bool with_blanks,
+                    void (*visit)(void *context, json_t *row), void *context, struct error *error)
+{
+    const struct listing listing = {visit, context, json_object()};
+    for (size_t i = 0; with_blanks && i < map->unit_count; i++) {
+        const struct config_rack *rack = tag_set_config(map->units[i].tags);
+        for (size_t k = 0; k < rack->tag_count; k++) {
+            report_put(listing.names, rack->tags[k].name, json_true());
+        }
+    }
+    bool is_complete = true;
+    for (size_t i = 0; i < map->unit_count; i++) {
+        const struct config_rack *rack = tag_set_config(map->units[i].tags);
+        for (size_t k = 0; k < rack->tag_count; k++) {
+            list_tag(&listing, rack, &rack->tags[k]);
+        }
+        is_complete &= !with_blanks || list_blanks(&listing, &map->units[i], error);
+    }
+    json_decref(listing.names);
+    return is_complete;
+}
