@@ -8,6 +8,7 @@
 #define EN_DASH "–"
 
 enum { GROUP = 3 };
+enum reading { DECIMALS, THOUSANDS, AMBIGUOUS };
 
 struct number {
     bool is_negative;
@@ -92,16 +93,20 @@ void config_learn_style(struct number_style *style, const char *cell)
 /* Of "1,500" or "1.125". The file's other numbers tell; or else its separator does, but a
  * spreadsheet writes a last zero only where its cell has a format, which may be one of thousands.
  */
-static bool is_surely_decimal(const struct number_style *style, const struct number *number)
+static enum reading reading_of(const struct number_style *style, const struct number *number,
+                               bool is_whole)
 {
     bool is_comma = number->mark == ',';
-    if (style->has_decimal_points || style->has_decimal_commas) {
-        return !(is_comma ? style->has_decimal_points : style->has_decimal_commas);
+    bool has_same = is_comma ? style->has_decimal_commas : style->has_decimal_points;
+    bool has_other = is_comma ? style->has_decimal_points : style->has_decimal_commas;
+    if (has_other) {
+        return is_whole && !has_same ? THOUSANDS : AMBIGUOUS;
     }
-    return style->has_semicolons ? number->end[-1] != '0' : !is_comma;
+    bool is_likely = style->has_semicolons ? number->end[-1] != '0' : !is_comma;
+    return has_same || (is_likely && !is_whole) ? DECIMALS : AMBIGUOUS;
 }
 
-bool config_plain_number(const struct number_style *style, const char *cell,
+bool config_plain_number(const struct number_style *style, const char *cell, bool is_whole,
                          char plain[PLAIN_NUMBER_SIZE], const char **rest, struct error *error)
 {
     struct number number = scan(cell);
@@ -112,15 +117,18 @@ bool config_plain_number(const struct number_style *style, const char *cell,
     }
     const char *sign = number.is_negative ? "-" : "";
     int whole = (int)strspn(number.digits, DIGITS);
-    if (number.is_doubtful && !is_surely_decimal(style, &number)) {
-        const char *after = number.digits + whole + 1;
+    enum reading reading = number.is_doubtful ? reading_of(style, &number, is_whole) : DECIMALS;
+    const char *after = number.digits + whole + 1;
+    if (reading == AMBIGUOUS) {
         return error_set(error,
                          "the %s in %s is ambiguous: it may mark decimals or thousands; write "
                          "%s%s0 or %s%.*s%s",
                          number.mark == ',' ? "comma" : "point", config_excerpt(cell).text, sign,
                          number.digits, sign, whole, number.digits, after);
     }
-    if (number.mark != '\0' && number.digits[whole] == number.mark) {
+    if (reading == THOUSANDS) {
+        memmove(number.digits + whole, after, GROUP + 1);
+    } else if (number.mark != '\0' && number.digits[whole] == number.mark) {
         number.digits[whole] = '.';
     }
     snprintf(plain, PLAIN_NUMBER_SIZE, "%s%s", sign, number.digits);

@@ -15,8 +15,9 @@ struct number_style {
 
 void config_learn_style(struct number_style *style, const char *cell);
 /* The number at the cell's start, with a decimal point or none; `rest` is what follows it. Without
- * a number there, `plain` is empty. False if the number has two readings. */
-bool config_plain_number(const struct number_style *style, const char *cell,
+ * a number there, `plain` is empty. False if the number has two readings; where only a whole one
+ * fits, it has fewer. */
+bool config_plain_number(const struct number_style *style, const char *cell, bool is_whole,
                          char plain[PLAIN_NUMBER_SIZE], const char **rest, struct error *error);
 
 #endif

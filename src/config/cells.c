@@ -53,7 +53,8 @@ static char *number_value(const struct cell *cell, struct error *error)
 {
     char plain[PLAIN_NUMBER_SIZE];
     const char *rest;
-    if (!config_plain_number(cell->style, cell->text, plain, &rest, error)) {
+    if (!config_plain_number(cell->style, cell->text, cell->key->kind == VALUE_WHOLE, plain, &rest,
+                             error)) {
         return NULL;
     }
     if (plain[0] == '\0' || (*rest != '\0' && !is_own_unit(cell, rest))) {

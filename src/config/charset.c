@@ -10,13 +10,17 @@
 #include "base/letters.h"
 #include "base/memory.h"
 
-enum { SAMPLE_SIZE = 8192, UTF8_GROWTH = 3 };
+enum { SAMPLE_SIZE = 8192, MOST_WORDS = 20000, UTF8_GROWTH = 3 };
 enum { FIRST_CYRILLIC = 0x400, LAST_CYRILLIC = 0x4FF, SMALL_A = 0x430, RUSSIAN_LETTERS = 32 };
 enum { FIRST_ACCENTED = 0xC0, LAST_ACCENTED = 0x17F, FIRST_HANZI = 0x4E00, LAST_HANZI = 0x9FFF };
 
-/* What the usual code page may cost beyond another, and still be taken. */
-static const double head_start = 7;
+/* What the usual code page may cost beyond another, and still be taken: once, and for each byte,
+ * since abbreviations read badly in any. */
+static const double head_start = 4;
+static const double allowance = 1.25;
 static const double oddity = 16;
+/* For each byte. Russian comes to about 4.5, and Chinese to 7. */
+static const double gibberish = 8;
 
 enum sound { NO_SOUND, VOWEL, CONSONANT };
 
@@ -102,7 +106,7 @@ static double cost_of(const uint32_t around[4])
     }
     if (is_cyrillic(letter)) {
         return cyrillic_cost(before, letter) + case_cost(before, letter, !is_cyrillic(around[0])) +
-               (touches_latin ? 7 : 0);
+               (touches_latin ? (is_latin(letter_look(letter)) ? 3 : 7) : 0);
     }
     if (is_among(letter, "°№«»–—…±²³µ·×“”‘’ ，。（）：、℃")) {
         return before < 0x80 || letter > UINT8_MAX ? 6 : 9;
@@ -158,18 +162,36 @@ static double cost_in(const char *charset, char *sample)
     return is_valid ? cost_of_text(text) : INFINITY;
 }
 
-/* The bytes that differ between code pages, with their neighbours. */
+/* The words that differ between code pages, each with its neighbours, and each only once: a column
+ * of "мА" is no more evidence than one cell. */
 static void take_sample(const uint8_t *bytes, size_t size, char sample[SAMPLE_SIZE])
 {
     size_t used = 0;
-    for (size_t i = 0; i < size && used < SAMPLE_SIZE - 1; i++) {
+    size_t word = 0;
+    size_t seen = 0;
+    for (size_t i = 0; i < size && used < SAMPLE_SIZE - 1 && seen < MOST_WORDS; i++) {
         bool is_near = bytes[i] >= 0x80 || (i > 0 && bytes[i - 1] >= 0x80) ||
                        (i + 1 < size && bytes[i + 1] >= 0x80);
-        if (is_near && bytes[i] != 0) {
+        /* From @ on, a byte may be a letter or the half of one. */
+        if (is_near && bytes[i] >= '@') {
             sample[used++] = (char)bytes[i];
+        } else if (used > word) {
+            sample[used++] = ' ';
+            used = memmem(sample, word, sample + word, used - word) != NULL ? word : used;
+            word = used;
+            seen++;
         }
     }
     sample[used] = '\0';
+}
+
+static double count_high_bytes(const char *sample)
+{
+    double count = 0;
+    for (; *sample != '\0'; sample++) {
+        count += (unsigned char)*sample >= 0x80;
+    }
+    return count;
 }
 
 struct charset_guess config_guess_charset(const uint8_t *bytes, size_t size)
@@ -188,6 +210,11 @@ struct charset_guess config_guess_charset(const uint8_t *bytes, size_t size)
             best = others[i];
         }
     }
-    return least + head_start < usual ? (struct charset_guess){best, NULL}
-                                      : (struct charset_guess){USUAL_CHARSET, best};
+    double count = count_high_bytes(sample);
+    if (least > oddity + gibberish * count) {
+        return (struct charset_guess){USUAL_CHARSET, "in another code page"};
+    }
+    return least + head_start + allowance * count < usual
+               ? (struct charset_guess){best, NULL}
+               : (struct charset_guess){USUAL_CHARSET, best};
 }

@@ -7,10 +7,9 @@
 
 #define USUAL_CHARSET "Windows-1251"
 
-/* Both are names that iconv knows. */
 struct charset_guess {
-    const char *name;  /* the usual one, unless another is far more likely */
-    const char *rival; /* one that is more likely, but not by far; or NULL */
+    const char *name;  /* for iconv: the usual one, unless another is far more likely */
+    const char *rival; /* for people: what is more likely, but not by far; or NULL */
 };
 
 struct charset_guess config_guess_charset(const uint8_t *bytes, size_t size);

@@ -82,15 +82,8 @@ static void doubt_volts(struct document *document, const struct section *section
 {
     const struct config_scale *scale = &tag->scale;
     double span = config_signal_volts(scale, scale->signal.to - scale->signal.from);
-    double fault_volts = config_signal_volts(scale, scale->signal.to) + span * OVERRANGE;
     unsigned line =
         config_line(section, config_entry(section, "shunt") != NULL ? "shunt" : "signal");
-    if (scale->signal.from > 0 && !tag->source.is_output && fault_volts > FULL_SCALE_VOLTS) {
-        config_warn(document, line,
-                    "a short circuit shows from %g V, and a channel reaches only %g V, so it would "
-                    "read as a high value",
-                    fault_volts, FULL_SCALE_VOLTS);
-    }
     if (span < FEWEST_STEPS * ANALOG_STEP) {
         config_warn(document, line,
                     "the signal spans only %g V, which is under %d steps of the channel", span,

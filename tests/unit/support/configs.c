@@ -7,6 +7,8 @@
 
 #include <cmocka.h>
 
+#include "base/memory.h"
+
 struct config *configs_accept_bytes(const void *bytes, size_t size)
 {
     struct error error;
@@ -36,4 +38,41 @@ void configs_refuse(const struct configs_fault *faults, size_t count)
                      error.text);
         }
     }
+}
+
+struct reading {
+    const void *list;
+    size_t size;
+    struct configs_outcome outcome;
+};
+
+static uint8_t *give_list(void *context, const char *path, size_t *size, struct error *error)
+{
+    (void)path;
+    (void)error;
+    const struct reading *reading = context;
+    *size = reading->size;
+    return memcpy(memory_new(*size + 1, 1), reading->list, *size);
+}
+
+static void hear(void *context, bool is_fault, const char *text)
+{
+    struct configs_outcome *outcome = &((struct reading *)context)->outcome;
+    size_t used = strlen(outcome->said);
+    snprintf(outcome->said + used, sizeof outcome->said - used, "%s%s\n",
+             is_fault ? "" : "warning: ", text);
+}
+
+struct configs_outcome configs_read(const char *text, const void *list, size_t list_size)
+{
+    struct reading reading = {.list = list, .size = list_size};
+    struct error error;
+    struct config *config =
+        config_parse_with(&(struct config_reader){give_list, hear, &reading}, "t.conf",
+                          (const uint8_t *)text, strlen(text), &error);
+    for (size_t i = 0; config != NULL && i < config->warning_count; i++) {
+        hear(&reading, false, config->warnings[i]);
+    }
+    reading.outcome.config = config;
+    return reading.outcome;
 }

@@ -19,4 +19,13 @@ struct configs_fault {
 
 void configs_refuse(const struct configs_fault *faults, size_t count);
 
+/* What a reading said: a line for each warning, which begins with "warning: ", and each fault. */
+struct configs_outcome {
+    struct config *config; /* NULL after a fault */
+    char said[16384];
+};
+
+/* Every [signals] section gets the same list. */
+struct configs_outcome configs_read(const char *text, const void *list, size_t list_size);
+
 #endif
