@@ -146,9 +146,9 @@ def test_an_exclusive_output_has_one_way_in(plant):
     assert exception_of(master.write_floats, 100, 101) == 3
     assert sim.writes() == []
     access = {row["name"]: row["access"] for row in answer(gateway, "map")}
-    assert [access[name] for name in ("pump", "rack.M203_00.16", "rack.M203_00.word0")] == ["rw"] * 3
-    assert [access[name] for name in ("pump_too", "rack.M203_00.17", "rack.M203_00.word1",
-                                      "rack.M210_00.1.mv")] == ["r"] * 4
+    assert {access[name] for name in ("pump", "rack.M203_00.16", "rack.M203_00.word0")} == {"rw"}
+    assert {access[name] for name in ("pump_too", "rack.M203_00.17", "rack.M203_00.word1",
+                                      "rack.M210_00.1.mv")} == {"r"}
 
     master.write_coil(100, 1)
     answer(gateway, "write", "valve", 42.5)
@@ -183,6 +183,7 @@ def test_writes_and_totals_are_found_by_their_tags(plant):
     assert sim.get("M210_00.1") == 2
     assert events(gateway, "valve") == [("output", "set to 42.5 %"), ("output", "set to 0 %")]
     assert answer(gateway, "events", "valve")[1]["who"] == "on_stop"
-    assert events(gateway, "rack.M210_00.1") == [("output", "set to 5.4 V"), ("output", "set to 2 V")]
+    assert events(gateway, "rack.M210_00.1") == [("output", "set to 5.4 V"),
+                                                 ("output", "set to 2 V")]
     assert events(gateway, "water") == [("command", "set the total from 0.5 m3 to 48210.5 m3")]
     assert events(gateway, "flow") == []
