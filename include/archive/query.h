@@ -15,7 +15,7 @@ enum {
     ARCHIVE_GAP_STATUS = 3, /* TAG_SOURCE_BAD */
 };
 
-/* A record's quality is its source's (0 good, 1 to 7 bad), or one of these. They are stored, so
+/* A record's quality is its source's (0 good, 1 to 8 bad), or one of these. They are stored, so
  * they never change. */
 enum archive_quality {
     ARCHIVE_GOOD = 0,
@@ -90,5 +90,10 @@ bool archive_read_trend(struct archive_reader *reader, const char *tag, usec_t f
                         struct archive_point *points, size_t count, struct error *error);
 /* Whether the tag has ever been recorded: tells a misspelt name from an empty range. */
 bool archive_knows_tag(struct archive_reader *reader, const char *tag);
+/* Each tag that has been recorded, once. The callback must not wait for anything. */
+bool archive_list_tags(struct archive_reader *reader, void (*take)(void *context, const char *tag),
+                       void *context, struct error *error);
+/* No record is older; 0 if there is none. */
+usec_t archive_oldest_time(struct archive_reader *reader);
 
 #endif

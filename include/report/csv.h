@@ -3,6 +3,7 @@
 #define REPORT_CSV_H
 
 #include <jansson.h>
+#include <stdbool.h>
 
 struct evbuffer;
 
@@ -15,5 +16,11 @@ enum report_csv_style {
 void report_csv_header(struct evbuffer *out, enum report_csv_style style, const char *const *keys);
 void report_csv_row(struct evbuffer *out, enum report_csv_style style, const char *const *keys,
                     const json_t *row);
+
+/* For a row that is written cell by cell. The number's text has a decimal point, and may be
+ * changed.
+ */
+void report_csv_number(struct evbuffer *out, enum report_csv_style style, char *text);
+void report_csv_end_cell(struct evbuffer *out, enum report_csv_style style, bool is_last);
 
 #endif

@@ -125,3 +125,23 @@ bool archive_knows_tag(struct archive_reader *reader, const char *tag)
     sqlite3_finalize(statement);
     return is_known;
 }
+
+bool archive_list_tags(struct archive_reader *reader, void (*take)(void *context, const char *tag),
+                       void *context, struct error *error)
+{
+    archive_reader_begin(reader);
+    if (reader->has_tables) {
+        sqlite3_stmt *select = archive_sql_prepare(&reader->sql, "SELECT DISTINCT tag FROM series");
+        while (archive_sql_step(&reader->sql, select)) {
+            take(context, text_of(sqlite3_column_value(select, 0)));
+        }
+        sqlite3_finalize(select);
+    }
+    return archive_reader_end(reader, error);
+}
+
+usec_t archive_oldest_time(struct archive_reader *reader)
+{
+    archive_reader_begin(reader);
+    return archive_utc(archive_sql_run(&reader->sql, "SELECT min(earliest) FROM blocks"));
+}

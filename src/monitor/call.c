@@ -43,6 +43,15 @@ void call_reply(struct call *call, int status, const char *content_type)
     free(call);
 }
 
+void call_reply_csv(struct call *call)
+{
+    char disposition[sizeof call->file_name + sizeof "attachment; filename="];
+    snprintf(disposition, sizeof disposition, "attachment; filename=%s", call->file_name);
+    evhttp_add_header(evhttp_request_get_output_headers(call->request), "Content-Disposition",
+                      disposition);
+    call_reply(call, HTTP_OK, "text/csv; charset=utf-8");
+}
+
 static void reply_with(struct call *call, int status, json_t *value)
 {
     report_append(call->body, value);

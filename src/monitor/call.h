@@ -19,10 +19,13 @@ struct call {
     struct evhttp_request *request;
     struct evkeyvalq parameters;
     struct evbuffer *body;
+    char file_name[64]; /* of a download that is made on another thread; plain ASCII */
 };
 
-/* Each of these three sends the reply and frees the call. */
+/* Each of these four sends the reply and frees the call. */
 void call_reply(struct call *call, int status, const char *content_type);
+/* As a CSV file, under the call's file_name. */
+void call_reply_csv(struct call *call);
 /* Takes over the value. */
 void call_reply_json(struct call *call, json_t *value);
 void call_refuse(struct call *call, int status, const char *reason);

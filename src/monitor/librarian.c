@@ -1,24 +1,22 @@
 #include "librarian.h"
 
-#include <event2/buffer.h>
 #include <stdlib.h>
 
 #include "base/memory.h"
 #include "base/thread.h"
-#include "report/json.h"
 
 #define QUERY_TIME_LIMIT (3 * SECOND)
+#define DOWNLOAD_TIME_LIMIT (20 * SECOND)
 
-enum { MOST_ERRANDS = 16 };
+/* A download counts as several, for the memory and the time that it takes. */
+enum { MOST_ERRANDS = 16, DOWNLOAD_WEIGHT = 6 };
 
 struct errand {
     struct letter letter; /* takes the answer back to the service thread */
     struct errand *next;
     struct call *call;
     struct librarian_query query;
-    size_t rows;
-    bool is_read;
-    bool is_unknown;
+    int status;
     struct error error;
 };
 
@@ -33,35 +31,22 @@ struct librarian {
     bool is_stopping;
 };
 
-static bool append_row(void *context, json_t *row)
+static bool is_download(const struct librarian_query *query)
 {
-    struct errand *errand = context;
-    evbuffer_add(errand->call->body, ",", errand->rows++ > 0);
-    report_append(errand->call->body, row);
-    return true;
+    return query->catalogue != NULL;
 }
 
-static bool run_errand(struct errand *errand, const char *directory)
+static int run_errand(struct errand *errand, const char *directory)
 {
-    struct archive_reader *reader =
-        archive_reader_open(directory, QUERY_TIME_LIMIT, &errand->error);
-    if (reader == NULL) {
-        return false;
-    }
     struct librarian_query *query = &errand->query;
-    errand->is_unknown = query->is_absent_tag && !archive_knows_tag(reader, query->name);
-    if (errand->is_unknown) {
-        archive_reader_close(reader);
-        return error_set(&errand->error, "no tag is named \"%s\"", query->name);
+    struct archive_reader *reader = archive_reader_open(
+        directory, is_download(query) ? DOWNLOAD_TIME_LIMIT : QUERY_TIME_LIMIT, &errand->error);
+    if (reader == NULL) {
+        return HTTP_SERVUNAVAIL;
     }
-    query->filter.names = &query->name;
-    query->filter.name_count = *query->name != '\0';
-    evbuffer_add_printf(errand->call->body, "{\"%s\":[", query->key);
-    bool is_read = query->read(reader, &query->filter, (struct report_visitor){append_row, errand},
-                               &errand->error);
-    evbuffer_add_printf(errand->call->body, "]}\n");
+    int status = query->answer(errand->call, query, reader, &errand->error);
     archive_reader_close(reader);
-    return is_read;
+    return status;
 }
 
 static void *work(void *argument)
@@ -77,8 +62,8 @@ static void *work(void *argument)
         librarian->waiting = errand->next;
         bool is_stopping = librarian->is_stopping;
         pthread_mutex_unlock(&librarian->lock);
-        errand->is_read = is_stopping ? error_set(&errand->error, "the gateway is stopping")
-                                      : run_errand(errand, librarian->directory);
+        error_set(&errand->error, "the gateway is stopping");
+        errand->status = is_stopping ? HTTP_SERVUNAVAIL : run_errand(errand, librarian->directory);
         mailbox_post(librarian->answers, &errand->letter);
         pthread_mutex_lock(&librarian->lock);
     }
@@ -86,31 +71,37 @@ static void *work(void *argument)
     return NULL;
 }
 
+static size_t weight_of(const struct librarian_query *query)
+{
+    return is_download(query) ? DOWNLOAD_WEIGHT : 1;
+}
+
 static void reply(struct letter *letter)
 {
     struct errand *errand = CONTAINER_OF(letter, struct errand, letter);
-    errand->call->librarian->in_hand--;
-    if (errand->is_read) {
-        call_reply(errand->call, HTTP_OK, CALL_JSON);
+    errand->call->librarian->in_hand -= weight_of(&errand->query);
+    if (errand->status != HTTP_OK) {
+        call_refuse(errand->call, errand->status, errand->error.text);
+    } else if (is_download(&errand->query)) {
+        call_reply_csv(errand->call);
     } else {
-        call_refuse(errand->call, errand->is_unknown ? HTTP_NOTFOUND : HTTP_SERVUNAVAIL,
-                    errand->error.text);
+        call_reply(errand->call, HTTP_OK, CALL_JSON);
     }
+    json_decref(errand->query.catalogue);
     free(errand);
 }
 
 void librarian_ask(struct call *call, const struct librarian_query *query)
 {
     struct librarian *librarian = call->librarian;
-    if (librarian == NULL) {
-        call_refuse(call, HTTP_NOTFOUND, "the recorder is off");
+    if (librarian == NULL || librarian->in_hand + weight_of(query) > MOST_ERRANDS) {
+        json_decref(query->catalogue);
+        call_refuse(call, librarian == NULL ? HTTP_NOTFOUND : HTTP_SERVUNAVAIL,
+                    librarian == NULL ? "the recorder is off"
+                                      : "too many queries are waiting; try again");
         return;
     }
-    if (librarian->in_hand == MOST_ERRANDS) {
-        call_refuse(call, HTTP_SERVUNAVAIL, "too many queries are waiting; try again");
-        return;
-    }
-    librarian->in_hand++;
+    librarian->in_hand += weight_of(query);
     struct errand *errand = memory_new(1, sizeof *errand);
     *errand = (struct errand){.letter.deliver = reply, .call = call, .query = *query};
     pthread_mutex_lock(&librarian->lock);

@@ -7,6 +7,13 @@
 #include "report/records.h"
 
 struct librarian_query {
+    /* Fills the call's body, on the librarian's thread. Returns the status, and fills the error
+     * unless that is HTTP_OK. */
+    int (*answer)(struct call *call, struct librarian_query *query, struct archive_reader *reader,
+                  struct error *error);
+    json_t *catalogue; /* only a download has one; the librarian takes it over */
+
+    /* The rest is for rows of JSON. */
     bool (*read)(struct archive_reader *reader, const struct archive_filter *filter,
                  struct report_visitor visitor, struct error *error);
     const char *key;              /* under which the reply holds the rows */

@@ -12,7 +12,8 @@ enum { ANY = CONTROL_MAX_NAMES };
 #define SHEET (CTL_BIT(CTL_CSV) | CTL_BIT(CTL_SEMICOLON))
 #define RANGE                                                                                      \
     (SHEET | CTL_BIT(CTL_FROM) | CTL_BIT(CTL_TO) | CTL_BIT(CTL_AFTER) | CTL_BIT(CTL_LIMIT) |       \
-     CTL_BIT(CTL_LAST))
+     CTL_BIT(CTL_LAST) | CTL_BIT(CTL_DAY) | CTL_BIT(CTL_ZONE) | CTL_BIT(CTL_LOCAL))
+#define STEPPING (CTL_BIT(CTL_STEP) | CTL_BIT(CTL_METHOD))
 #define WATCHING (CTL_BIT(CTL_INTERVAL) | CTL_BIT(CTL_COUNT))
 #define TRACING                                                                                    \
     (CTL_BIT(CTL_RACKS) | CTL_BIT(CTL_MASTERS) | CTL_BIT(CTL_OUTPUT) | CTL_BIT(CTL_COUNT))
@@ -23,6 +24,17 @@ enum { ANY = CONTROL_MAX_NAMES };
 #define TAPPING                                                                                    \
     (PORT | CTL_BIT(CTL_STOP_BITS) | CTL_BIT(CTL_SECONDS) | CTL_BIT(CTL_OUTPUT) |                  \
      CTL_BIT(CTL_LISTEN))
+
+static enum ctl_exit run_map(const struct ctl_options *options)
+{
+    return ctl_has(options, CTL_TAGS) ? ctl_tag_map(options) : ctl_map(options);
+}
+
+static enum ctl_exit run_history(const struct ctl_options *options)
+{
+    bool is_table = ctl_has(options, CTL_STEP) || ctl_has(options, CTL_METHOD);
+    return is_table ? ctl_history_table(options) : ctl_history(options);
+}
 
 static const struct command {
     const char *name;
@@ -41,7 +53,7 @@ static const struct command {
     {"tags", "[TEXT]", "the tags, or those that hold the text", ctl_tags, 0, 1, 0},
     {"signals", "", "the tags, as a sheet that [signals] reads", ctl_signals, 0, 0,
      SHEET | CTL_BIT(CTL_BLANK)},
-    {"map", "[RACK]", "every Modbus address in use", ctl_map, 0, 1, SHEET},
+    {"map", "[RACK]", "every Modbus address in use", run_map, 0, 1, SHEET | CTL_BIT(CTL_TAGS)},
     {"test", "MODULE...", "run the self-test", ctl_test, 1, ANY, 0},
     {"restart", "[RACK]", "restart the rack, and find its modules", ctl_command_rack, 0, 1, 0},
     {"rescan", "[RACK]", "find the modules again", ctl_command_rack, 0, 1, 0},
@@ -50,7 +62,8 @@ static const struct command {
     {"ack", "[RACK]", "acknowledge a module change or a watchdog trip", ctl_command_rack, 0, 1, 0},
     {"reload", "", "apply the configuration file again", ctl_reload, 0, 0, 0},
     {"trace", "[RACK]", "live exchanges, in hex and decoded", ctl_trace, 0, 1, TRACING},
-    {"history", "[TAG...]", "recorded values", ctl_history, 0, ANY, RANGE},
+    {"history", "[TAG...]", "recorded values, or a table of them", run_history, 0, CTL_MAX_OPERANDS,
+     RANGE | STEPPING},
     {"events", "[NAME...]", "the event log", ctl_events, 0, ANY, RANGE | CTL_BIT(CTL_KIND)},
     {"probe", "PORT", "with no daemon: find a rack, and print a configuration", ctl_probe, 1, 1,
      PROBING},
@@ -73,11 +86,19 @@ static enum ctl_exit print_help(void)
          "  --socket PATH       its control socket, instead\n"
          "  --json              for scripts\n"
          "  -h, --help, --version\n"
-         "  map, history, events:\n"
+         "  map, signals, history, events:\n"
          "    --csv             for spreadsheets; --semicolon for ; and a decimal comma\n"
-         "  signals: --blank adds a row for each channel without a tag; --semicolon\n"
+         "  map:     --tags lists only the tags, with their ranges and limits\n"
+         "  signals: --blank adds a row for each channel without a tag\n"
+         "  history:\n"
+         "    --step STEP       a row for each 10s, 15m, 1h or 1d, and a column for each tag\n"
+         "    --method METHOD   of each step: mean (the default), last, min or max\n"
          "  history, events:\n"
-         "    --from T, --to T  2026-03-01T12:00Z (UTC unless it says), or ago: 15m, 8h, 7d\n"
+         "    --day DATE        from midnight to midnight: 21.12.2026, today, yesterday\n"
+         "    --from T, --to T  \"21.12.2026 8:30\", 8:30, \"yesterday 8:00\", or ago: 15m, 8h, "
+         "7d;\n"
+         "                      2026-03-01T12:00 is UTC, but for --step, --zone and --local\n"
+         "    --local           show local time; --zone Europe/Moscow or +03:00 for another\n"
          "    --after ID        only later records\n"
          "    --limit N         the first N; --last N for the last\n"
          "    --kind KIND       of events, such as output or link_down\n"
@@ -114,6 +135,9 @@ static enum ctl_exit run(const struct ctl_options *options)
         }
         if (!ctl_check_options(options, COMMON | command->options, &error)) {
             return ctl_complain(CTL_USAGE, "%s", error.text);
+        }
+        if (command->most == ANY && options->operand_count > ANY) {
+            return ctl_complain(CTL_USAGE, "give at most %d names", ANY);
         }
         if (options->operand_count < command->fewest || options->operand_count > command->most) {
             return ctl_complain(CTL_USAGE, "usage: mpsuctl %s %s", command->name,

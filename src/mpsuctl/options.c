@@ -8,6 +8,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/memory.h"
 #include "base/number.h"
 
 /* What getopt returns for an operand, and for our options that have no letter. */
@@ -47,14 +48,20 @@ static const struct option known[CTL_OPTION_COUNT + 1] = {
     VALUED(CTL_SECONDS, "seconds"),
     FLAG(CTL_LISTEN, "listen"),
     FLAG(CTL_BLANK, "blank"),
+    VALUED(CTL_DAY, "day"),
+    VALUED(CTL_ZONE, "zone"),
+    FLAG(CTL_LOCAL, "local"),
+    VALUED(CTL_STEP, "step"),
+    VALUED(CTL_METHOD, "method"),
+    FLAG(CTL_TAGS, "tags"),
 };
 
 static bool add_operand(struct ctl_options *options, const char *operand, struct error *error)
 {
     if (options->command == NULL) {
         options->command = operand;
-    } else if (options->operand_count == CONTROL_MAX_NAMES) {
-        return error_set(error, "give at most %d names", CONTROL_MAX_NAMES);
+    } else if (options->operand_count == CTL_MAX_OPERANDS) {
+        return error_set(error, "give at most %d names", CTL_MAX_OPERANDS);
     } else {
         options->operands[options->operand_count++] = operand;
     }
@@ -63,7 +70,7 @@ static bool add_operand(struct ctl_options *options, const char *operand, struct
 
 static bool is_negative_number(const char *word)
 {
-    return word[0] == '-' && (isdigit((unsigned char)word[1]) || word[1] == '.');
+    return word[0] == '-' && (isdigit((unsigned char)word[1]) || word[1] == '.' || word[1] == ',');
 }
 
 static bool add_option(struct ctl_options *options, int code, const char *word, struct error *error)
@@ -127,14 +134,33 @@ bool ctl_option_number(const struct ctl_options *options, enum ctl_option option
                      known[option].name, min, max);
 }
 
+/* As in 1,000 and -12,500, but not in 0,125 or 1250,125. */
+static bool may_mark_thousands(const char *text, const char *comma)
+{
+    text += strspn(text, " +-");
+    return comma > text && comma - text <= 3 && *text != '0' && strlen(comma + 1) == 3 &&
+           strspn(text, "0123456789,") == strlen(text);
+}
+
 bool ctl_parse_value(const char *text, double *value, struct error *error)
 {
     if (strcasecmp(text, "on") == 0 || strcasecmp(text, "off") == 0) {
         *value = strcasecmp(text, "on") == 0;
         return true;
     }
+    const char *comma = strchr(text, ',');
+    if (comma != NULL && may_mark_thousands(text, comma)) {
+        int whole = (int)(comma - text);
+        return error_set(error, "the comma in %s may mark thousands; write %.*s.%s or %.*s%s", text,
+                         whole, text, comma + 1, whole, text, comma + 1);
+    }
+    char *pointed = memory_copy_text(text);
+    if (comma != NULL && isdigit((unsigned char)comma[1]) && strpbrk(text, "xX") == NULL) {
+        pointed[comma - text] = '.';
+    }
     char *end;
-    *value = strtod(text, &end);
-    return (end != text && *end == '\0' && isfinite(*value)) ||
-           error_set(error, "\"%s\" is not a value such as 1, -2.5, on or off", text);
+    *value = strtod(pointed, &end);
+    bool is_number = end != pointed && *end == '\0' && isfinite(*value);
+    free(pointed);
+    return is_number || error_set(error, "\"%s\" is not a value such as 1, -2.5, on or off", text);
 }

@@ -5,8 +5,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "archive/table.h"
 #include "base/error.h"
 #include "control/socket.h"
+
+enum { CTL_MAX_OPERANDS = ARCHIVE_MAX_TABLE_COLUMNS };
 
 enum ctl_option {
     CTL_CONFIG,
@@ -39,6 +42,12 @@ enum ctl_option {
     CTL_SECONDS,
     CTL_LISTEN,
     CTL_BLANK,
+    CTL_DAY,
+    CTL_ZONE,
+    CTL_LOCAL,
+    CTL_STEP,
+    CTL_METHOD,
+    CTL_TAGS,
     CTL_OPTION_COUNT,
 };
 
@@ -46,7 +55,7 @@ enum ctl_option {
 
 struct ctl_options {
     const char *command; /* NULL if there is none */
-    const char *operands[CONTROL_MAX_NAMES];
+    const char *operands[CTL_MAX_OPERANDS];
     size_t operand_count;
     const char *given[CTL_OPTION_COUNT]; /* NULL if absent; empty for a flag */
 };
@@ -58,7 +67,7 @@ bool ctl_check_options(const struct ctl_options *options, uint64_t allowed, stru
 /* Leaves the number alone if the option is absent. */
 bool ctl_option_number(const struct ctl_options *options, enum ctl_option option, uint64_t min,
                        uint64_t max, uint64_t *number, struct error *error);
-/* A decimal number, 0x and hex digits, on or off. */
+/* A number with a decimal point or comma, 0x and hex digits, on or off. */
 bool ctl_parse_value(const char *text, double *value, struct error *error);
 
 static inline bool ctl_has(const struct ctl_options *options, enum ctl_option option)

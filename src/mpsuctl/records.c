@@ -1,39 +1,48 @@
 /* history and events. They read the recorder's file, so the daemon need not be running. */
 #include <string.h>
 
-#include "client.h"
+#include "period.h"
+#include "recorder.h"
+#include "report/catalogue.h"
 #include "report/json.h"
+#include "report/local_time.h"
 #include "report/moment.h"
 #include "report/records.h"
 #include "sheet.h"
 
 /* What a table shows if nothing says which records are wanted. */
-enum { GLANCE = 50 };
+enum { GLANCE = 50, MOST_KEYS = 16 };
 
 struct book {
     bool (*read)(struct archive_reader *reader, const struct archive_filter *filter,
                  struct report_visitor visitor, struct error *error);
     const struct sheet_column *columns;
     const char *const *keys;
-    bool names_are_tags;
+    enum ctl_exit (*check_names)(const struct ctl_options *options,
+                                 const struct ctl_recorder *recorder);
 };
 
 struct tally {
     struct sheet *sheet;
     uint64_t rows;
+    const struct zone *zone; /* NULL if times stay in UTC */
+    enum report_time_form form;
 };
 
-static bool take_moment(const char *text, usec_t *utc, struct error *error)
+static bool shows_local_time(const struct ctl_options *options)
 {
-    return text == NULL || report_parse_moment(text, clock_utc(), utc, error);
+    return ctl_has(options, CTL_ZONE) || ctl_has(options, CTL_LOCAL);
 }
 
-static bool make_filter(const struct ctl_options *options, struct archive_filter *filter,
-                        struct error *error)
+static bool make_filter(const struct ctl_options *options, const struct ctl_period *period,
+                        struct archive_filter *filter, struct error *error)
 {
-    *filter =
-        (struct archive_filter){options->operands, options->operand_count, options->given[CTL_KIND],
-                                .latest = ctl_has(options, CTL_LAST)};
+    *filter = (struct archive_filter){options->operands,
+                                      options->operand_count,
+                                      options->given[CTL_KIND],
+                                      period->from,
+                                      period->to,
+                                      .latest = ctl_has(options, CTL_LAST)};
     if (filter->name_count > ARCHIVE_MAX_NAMES) {
         return error_set(error, "give at most %d names", ARCHIVE_MAX_NAMES);
     }
@@ -42,71 +51,118 @@ static bool make_filter(const struct ctl_options *options, struct archive_filter
     }
     uint64_t after = 0;
     uint64_t limit = 0;
-    if (!take_moment(options->given[CTL_FROM], &filter->from, error) ||
-        !take_moment(options->given[CTL_TO], &filter->to, error) ||
-        !ctl_option_number(options, CTL_AFTER, 0, INT64_MAX, &after, error) ||
+    if (!ctl_option_number(options, CTL_AFTER, 0, INT64_MAX, &after, error) ||
         !ctl_option_number(options, filter->latest ? CTL_LAST : CTL_LIMIT, 1, UINT32_MAX, &limit,
-                           error) ||
-        (filter->kind != NULL && !report_check_event_kind(filter->kind, error))) {
+                           error)) {
         return false;
     }
     filter->after_id = (int64_t)after;
     filter->limit = (uint32_t)limit;
-    return filter->to == 0 || filter->from <= filter->to ||
-           error_set(error, "--from lies after --to");
+    return filter->kind == NULL || report_check_event_kind(filter->kind, error);
 }
 
 static bool is_glance(const struct ctl_options *options)
 {
-    static const uint64_t neutral =
-        CTL_BIT(CTL_CONFIG) | CTL_BIT(CTL_SOCKET) | CTL_BIT(CTL_KIND) | CTL_BIT(CTL_TO);
+    static const uint64_t neutral = CTL_BIT(CTL_CONFIG) | CTL_BIT(CTL_SOCKET) | CTL_BIT(CTL_KIND) |
+                                    CTL_BIT(CTL_TO) | CTL_BIT(CTL_ZONE) | CTL_BIT(CTL_LOCAL);
     struct error unused;
     return ctl_check_options(options, neutral, &unused);
 }
 
-/* Given only a socket, it is the daemon that knows where the file is. */
-static enum ctl_exit find_state_dir(const struct ctl_options *options, struct ctl_place *place)
+static enum ctl_exit check_tags(const struct ctl_options *options,
+                                const struct ctl_recorder *recorder)
 {
-    enum ctl_exit code = ctl_locate(options, place);
-    if (code != CTL_OK || place->state_dir[0] != '\0') {
-        return code;
+    for (size_t i = 0; i < options->operand_count; i++) {
+        if (archive_knows_tag(recorder->reader, options->operands[i])) {
+            continue;
+        }
+        json_t *catalogue = json_object();
+        struct error error;
+        bool is_known = report_catalogue_file(catalogue, recorder->reader, &error) &&
+                        report_catalogue_check(catalogue, options->operands[i], &error);
+        json_decref(catalogue);
+        if (!is_known) {
+            return ctl_complain(CTL_USAGE, "%s", error.text);
+        }
     }
-    json_t *request = ctl_request(options);
-    report_put(request, "command", json_string("status"));
-    json_t *status;
-    code = ctl_ask(place, (struct ctl_question){request, .patience_s = CTL_PROMPT_S}, &status);
-    snprintf(place->state_dir, sizeof place->state_dir, "%s",
-             report_text_of(json_object_get(status, "recorder"), "state_dir"));
-    json_decref(status);
-    if (code == CTL_OK && place->state_dir[0] == '\0') {
-        return ctl_complain(CTL_FAILED, "the recorder is off");
+    return CTL_OK;
+}
+
+static bool note_event(void *is_found, const struct archive_event *event)
+{
+    (void)event;
+    *(bool *)is_found = true;
+    return false;
+}
+
+static bool has_events(struct archive_reader *reader, const char *subject)
+{
+    bool is_found = false;
+    struct error unused;
+    archive_read_events(reader, &(struct archive_filter){&subject, 1, .limit = 1}, note_event,
+                        &is_found, &unused);
+    return is_found;
+}
+
+/* A name without events is no fault, so a likely slip only gets a hint. */
+static enum ctl_exit check_subjects(const struct ctl_options *options,
+                                    const struct ctl_recorder *recorder)
+{
+    json_t *catalogue = json_object();
+    if (options->operand_count > 0) {
+        ctl_catalogue_subjects(options, recorder, catalogue);
     }
-    return code;
+    for (size_t i = 0; i < options->operand_count; i++) {
+        const char *name = options->operands[i];
+        const char *meant = report_catalogue_suggest(catalogue, name);
+        if (meant != NULL && json_object_get(catalogue, name) == NULL &&
+            !has_events(recorder->reader, name)) {
+            ctl_complain(CTL_OK, "there are no events of \"%s\". Did you mean \"%s\"?", name,
+                         meant);
+        }
+    }
+    json_decref(catalogue);
+    return CTL_OK;
+}
+
+/* A spreadsheet's cell has neither milliseconds nor an offset, so "utc" keeps the exact time. */
+static void localise(const struct tally *tally, json_t *row)
+{
+    usec_t utc;
+    struct error unused;
+    if (report_parse_moment(report_text_of(row, "time"), 0, &utc, &unused)) {
+        json_object_set(row, "utc", json_object_get(row, "time"));
+        report_put(row, "time", json_string(report_local_time(tally->zone, utc, tally->form).text));
+    }
 }
 
 static bool count_row(void *context, json_t *row)
 {
     struct tally *tally = context;
     tally->rows++;
+    if (tally->zone != NULL) {
+        localise(tally, row);
+    }
     return sheet_add(tally->sheet, row);
 }
 
 static enum ctl_exit print_records(const struct ctl_options *options, const struct book *book,
-                                   struct archive_reader *reader, struct archive_filter filter)
+                                   struct archive_reader *reader, struct archive_filter filter,
+                                   const struct zone *zone)
 {
-    for (size_t i = 0; book->names_are_tags && i < filter.name_count; i++) {
-        if (!archive_knows_tag(reader, filter.names[i])) {
-            return ctl_complain(CTL_USAGE,
-                                "nothing has been recorded for a tag \"%s\"; check its "
-                                "name, and that its section sets record",
-                                filter.names[i]);
-        }
-    }
     if (is_glance(options)) {
         filter.latest = true;
         filter.limit = GLANCE;
     }
-    struct tally tally = {sheet_open(options, book->columns, book->keys), 0};
+    const char *keys[MOST_KEYS] = {0};
+    size_t count = 0;
+    for (; book->keys[count] != NULL; count++) {
+        keys[count] = book->keys[count];
+    }
+    keys[count] = zone != NULL ? "utc" : NULL;
+    bool is_csv = ctl_has(options, CTL_CSV) || ctl_has(options, CTL_SEMICOLON);
+    struct tally tally = {sheet_open(options, book->columns, keys), 0, zone,
+                          is_csv ? REPORT_TIME_CELL : REPORT_TIME_EXACT};
     struct error error;
     bool is_read = book->read(reader, &filter, (struct report_visitor){count_row, &tally}, &error);
     sheet_close(tally.sheet, is_read);
@@ -119,24 +175,37 @@ static enum ctl_exit print_records(const struct ctl_options *options, const stru
     return CTL_OK;
 }
 
-static enum ctl_exit open_book(const struct ctl_options *options, const struct book *book)
+static enum ctl_exit read_book(const struct ctl_options *options, const struct book *book,
+                               struct archive_filter filter, const struct ctl_period *period)
 {
-    struct archive_filter filter;
-    struct error error;
-    if (!make_filter(options, &filter, &error)) {
-        return ctl_complain(CTL_USAGE, "%s", error.text);
-    }
-    struct ctl_place place;
-    enum ctl_exit code = find_state_dir(options, &place);
+    struct ctl_recorder recorder;
+    enum ctl_exit code = ctl_open_recorder(options, &recorder);
     if (code != CTL_OK) {
         return code;
     }
-    struct archive_reader *reader = archive_reader_open(place.state_dir, NEVER, &error);
-    if (reader == NULL) {
-        return ctl_complain(CTL_FAILED, "%s", error.text);
+    code = book->check_names(options, &recorder);
+    if (code == CTL_OK) {
+        code = print_records(options, book, recorder.reader, filter,
+                             shows_local_time(options) ? period->zone : NULL);
     }
-    code = print_records(options, book, reader, filter);
-    archive_reader_close(reader);
+    struct error hint;
+    if (code == CTL_OK && ctl_period_is_empty(options, period, &hint)) {
+        ctl_complain(CTL_OK, "%s", hint.text);
+    }
+    archive_reader_close(recorder.reader);
+    return code;
+}
+
+static enum ctl_exit open_book(const struct ctl_options *options, const struct book *book)
+{
+    struct ctl_period period;
+    struct archive_filter filter;
+    struct error error;
+    enum ctl_exit code = ctl_take_period(options, shows_local_time(options), &period, &error) &&
+                                 make_filter(options, &period, &filter, &error)
+                             ? read_book(options, book, filter, &period)
+                             : ctl_complain(CTL_USAGE, "%s", error.text);
+    zone_close(period.zone);
     return code;
 }
 
@@ -149,7 +218,8 @@ enum ctl_exit ctl_history(const struct ctl_options *options)
                                                   {"UNIT", "unit", SHEET_TEXT},
                                                   {"QUALITY", NULL, SHEET_QUALITY},
                                                   {0}};
-    return open_book(options, &(struct book){report_samples, columns, report_sample_keys, true});
+    return open_book(options,
+                     &(struct book){report_samples, columns, report_sample_keys, check_tags});
 }
 
 enum ctl_exit ctl_events(const struct ctl_options *options)
@@ -161,5 +231,6 @@ enum ctl_exit ctl_events(const struct ctl_options *options)
                                                   {"WHO", "who", SHEET_TEXT},
                                                   {"TEXT", "text", SHEET_TEXT},
                                                   {0}};
-    return open_book(options, &(struct book){report_events, columns, report_event_keys, false});
+    return open_book(options,
+                     &(struct book){report_events, columns, report_event_keys, check_subjects});
 }

@@ -54,21 +54,12 @@ static void format_cell(const struct sheet_column *column, const json_t *row, ch
     }
 }
 
-static size_t width_of(const char *text)
-{
-    size_t characters = 0;
-    for (; *text != '\0'; text++) {
-        characters += ((unsigned char)*text & 0xC0U) != 0x80;
-    }
-    return characters;
-}
-
 static void measure_row(struct sheet *sheet, const json_t *row)
 {
     for (size_t i = 0; sheet->columns[i].heading != NULL; i++) {
         char text[CELL_SIZE];
         format_cell(&sheet->columns[i], row, text);
-        size_t width = width_of(text);
+        size_t width = ctl_text_width(text);
         sheet->widths[i] = width > sheet->widths[i] ? width : sheet->widths[i];
     }
 }
@@ -81,7 +72,7 @@ static void print_row(const struct sheet *sheet, const json_t *row)
         format_cell(&sheet->columns[i], row, text);
         enum sheet_cell cell = sheet->columns[i].cell;
         bool is_numeric = cell == SHEET_NUMBER || cell == SHEET_DURATION || cell == SHEET_VALUE;
-        size_t padding = sheet->widths[i] - width_of(text);
+        size_t padding = sheet->widths[i] - ctl_text_width(text);
         owed += is_numeric ? padding : 0;
         if (*text != '\0') {
             printf("%*s", (int)owed, "");

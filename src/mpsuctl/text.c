@@ -16,6 +16,15 @@ void ctl_put_text(FILE *out, const char *text)
     }
 }
 
+size_t ctl_text_width(const char *text)
+{
+    size_t characters = 0;
+    for (; *text != '\0'; text++) {
+        characters += ((unsigned char)*text & 0xC0U) != 0x80;
+    }
+    return characters;
+}
+
 PRINTF_LIKE(2, 0) static void put_formatted(FILE *out, const char *format, va_list arguments)
 {
     char line[LONGEST_LINE];

@@ -15,6 +15,7 @@ struct ctl_words {
 void ctl_put_text(FILE *out, const char *text);
 /* The same, for a whole line. */
 void ctl_put_line(FILE *out, const char *format, ...) PRINTF_LIKE(2, 3);
+size_t ctl_text_width(const char *text);
 /* Compact is one line. */
 void ctl_put_json(FILE *out, const json_t *value, bool compact);
 

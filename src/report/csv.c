@@ -35,10 +35,8 @@ static void put_text(struct evbuffer *out, const char *text)
     evbuffer_add(out, "\"", quoted);
 }
 
-static void put_scalar(struct evbuffer *out, enum report_csv_style style, const json_t *value)
+void report_csv_number(struct evbuffer *out, enum report_csv_style style, char *text)
 {
-    char text[32] = "";
-    json_dumpb(value, text, sizeof text - 1, REPORT_JSON_FLAGS);
     char *point = strchr(text, '.');
     if (point != NULL && style == REPORT_CSV_SEMICOLON) {
         *point = ',';
@@ -46,10 +44,17 @@ static void put_scalar(struct evbuffer *out, enum report_csv_style style, const 
     evbuffer_add(out, text, strlen(text));
 }
 
-static void end_cell(struct evbuffer *out, enum report_csv_style style, bool is_last)
+static void put_scalar(struct evbuffer *out, enum report_csv_style style, const json_t *value)
+{
+    char text[32] = "";
+    json_dumpb(value, text, sizeof text - 1, REPORT_JSON_FLAGS);
+    report_csv_number(out, style, text);
+}
+
+void report_csv_end_cell(struct evbuffer *out, enum report_csv_style style, bool is_last)
 {
     const char *separator = style == REPORT_CSV_SEMICOLON ? ";" : ",";
-    evbuffer_add_printf(out, "%s", is_last ? "\r\n" : separator);
+    evbuffer_add(out, is_last ? "\r\n" : separator, is_last ? 2 : 1);
 }
 
 void report_csv_header(struct evbuffer *out, enum report_csv_style style, const char *const *keys)
@@ -57,7 +62,7 @@ void report_csv_header(struct evbuffer *out, enum report_csv_style style, const 
     evbuffer_add_printf(out, BYTE_ORDER_MARK);
     for (; *keys != NULL; keys++) {
         put_text(out, *keys);
-        end_cell(out, style, keys[1] == NULL);
+        report_csv_end_cell(out, style, keys[1] == NULL);
     }
 }
 
@@ -71,6 +76,6 @@ void report_csv_row(struct evbuffer *out, enum report_csv_style style, const cha
         } else if (json_is_number(value) || json_is_boolean(value)) {
             put_scalar(out, style, value);
         }
-        end_cell(out, style, keys[1] == NULL);
+        report_csv_end_cell(out, style, keys[1] == NULL);
     }
 }

@@ -5,10 +5,7 @@
 
 #include "base/memory.h"
 #include "base/number.h"
-
-#define MINUTE (60 * SECOND)
-#define HOUR (60 * MINUTE)
-#define DAY (24 * HOUR)
+#include "calendar.h"
 
 enum { MOST_UNITS_AGO = 9999999, FIRST_YEAR = 1900 };
 

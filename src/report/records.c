@@ -88,7 +88,7 @@ bool report_trend(struct archive_reader *reader, const struct archive_filter *fi
 bool report_check_event_kind(const char *kind, struct error *error)
 {
     error_set(error, "\"%s\" is no kind of event; the kinds are", kind);
-    for (enum journal_kind known = JOURNAL_START; known <= JOURNAL_RECORDER; known++) {
+    for (enum journal_kind known = JOURNAL_START; known < JOURNAL_KINDS; known++) {
         if (strcmp(kind, journal_kind_name(known)) == 0) {
             return true;
         }

@@ -76,7 +76,7 @@ static void only_whole_finite_values_are_taken(void **state)
     struct error error;
     assert_true(ctl_parse_value("ON", &value, &error) && value == 1);
     assert_true(ctl_parse_value("0x10", &value, &error) && value == 16);
-    assert_false(ctl_parse_value("2,5", &value, &error));
+    assert_true(ctl_parse_value("2,5", &value, &error) && value == 2.5);
     assert_false(ctl_parse_value("", &value, &error));
     assert_false(ctl_parse_value("nan", &value, &error));
     assert_false(ctl_parse_value("1e999", &value, &error));

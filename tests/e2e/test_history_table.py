@@ -1,0 +1,1 @@
+"""The history as a table, from mpsuctl and over HTTP."""
