@@ -7,6 +7,7 @@
 
 #include "base/memory.h"
 #include "file.h"
+#include "leaps.h"
 #include "prune.h"
 #include "queue.h"
 #include "schema.h"
@@ -54,7 +55,7 @@ static void report_clock_step(struct archive *archive)
     archive->clock_offset = offset;
     if (llabs(step) >= SMALLEST_CLOCK_STEP) {
         struct error note;
-        error_set(&note, "the clock stepped by %+.0f s", (double)step / SECOND);
+        error_set(&note, ARCHIVE_CLOCK_STEP_TEXT "%+.0f s", (double)step / SECOND);
         report(archive, LEVEL_WARNING, note.text);
     }
 }

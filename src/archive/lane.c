@@ -48,6 +48,7 @@ static void spread(struct archive_lane *lane, usec_t from, usec_t to)
 void archive_lane_end(struct archive_lane *lane, usec_t until)
 {
     if (lane->held.has_value && !lane->held.looks_back) {
+        until -= archive_leaps_between(lane->grid->leaps, lane->held.utc, until);
         /* A reading counts even if nothing is known of the time after it. */
         spread(lane, lane->held.utc, usec_max(until, lane->held.utc + 1));
     }
@@ -92,12 +93,15 @@ static usec_t start_of_mean(const struct archive_lane *lane, const struct archiv
 
 void archive_lane_take(struct archive_lane *lane, const struct archive_sample *sample)
 {
+    /* What seemed to come before was recorded later, by a clock that had been set back. */
+    if (sample->id < lane->held.id) {
+        lane->held = (struct archive_held){0};
+    }
     const struct archive_held before = lane->held;
     size_t column = column_of(lane, sample->unit);
     bool has_value = sample->quality == ARCHIVE_GOOD;
     /* The gap that closes an old unit may come after the first value in the new one. */
     if (!has_value && before.has_value && column != before.column) {
-        lane->held.id = sample->id;
         return;
     }
     archive_lane_end(lane, sample->utc);

@@ -4,6 +4,7 @@
 #define ARCHIVE_LANE_H
 
 #include "archive/table.h"
+#include "leaps.h"
 
 struct archive_cell {
     double value;
@@ -15,6 +16,7 @@ struct archive_grid {
     const usec_t *edges;
     size_t row_count;
     enum archive_method method;
+    const struct archive_leaps *leaps;
 };
 
 struct archive_lane {

@@ -9,8 +9,11 @@
 #include "lane.h"
 #include "reader.h"
 
+/* Longer than a tag that is being recorded goes without a sample. */
+#define NEAR (25 * 3600 * SECOND)
+
 /* Two samples, since the latest may only be the gap that closes an old unit. */
-enum { SLAB_CELLS = 1 << 20, SAMPLES_AROUND = 2 };
+enum { SLAB_CELLS = 1 << 20, SAMPLES_BEFORE = 2 };
 
 struct archive_table {
     struct archive_reader *reader;
@@ -19,6 +22,7 @@ struct archive_table {
     size_t column_count;
     struct archive_lane *lanes; /* one for each tag, in the order of their names */
 
+    struct archive_leaps leaps;
     struct archive_grid slab;
     struct archive_cell *cells;
     size_t rows_given; /* of the slab */
@@ -54,29 +58,35 @@ static bool feed_lane(void *context, const struct archive_sample *sample)
     return true;
 }
 
-/* Brings in the samples just before the grid. They only say what holds as it begins. */
+/* Brings in the samples just before the grid, which say what holds as it begins. Near ones go
+ * first: a far one with a higher id may be from a later start, before the clock was set. */
 static void look_before(struct archive_reader *reader, struct archive_lane *lane)
 {
-    struct archive_filter filter = {&lane->tag->name, 1, .to = lane->grid->edges[0],
-                                    .limit = SAMPLES_AROUND, .latest = true};
+    usec_t start = lane->grid->edges[0];
+    const usec_t bounds[] = {usec_max(start - NEAR, 0), 0};
     lane->held = (struct archive_held){0};
-    if (filter.to > 0) {
+    for (size_t i = 0; i < COUNT_OF(bounds) && start > 0 && lane->held.id == 0; i++) {
+        struct archive_filter filter = {&lane->tag->name, 1, .from = bounds[i], .to = start,
+                                        .limit = SAMPLES_BEFORE, .latest = true};
         archive_select_samples(reader, &filter, feed_lane, &(struct batch){lane, 1});
     }
 }
 
-/* The next sample shows that the latest held to the end of the grid, or is the mean of that time.
- * Without one, nothing is known of the time after the recorder's last commit. */
+/* The next sample shows how long the latest held, or is the mean of the time since. Without one,
+ * nothing is known of the time after the recorder's last commit. */
 static void look_after(struct archive_reader *reader, struct archive_lane *lane, usec_t known_until)
 {
-    usec_t end = lane->grid->edges[lane->grid->row_count];
-    struct archive_filter filter = {&lane->tag->name, 1, .from = end, .after_id = lane->held.id,
-                                    .limit = 1};
+    struct archive_filter filter = {&lane->tag->name, 1, .after_id = lane->held.id, .limit = 1};
     if (!lane->held.has_value) {
-        filter.to = end + 1;
+        /* After a gap, only a mean whose period ends with the grid counts for it. */
+        filter.from = lane->grid->edges[lane->grid->row_count];
+        filter.to = filter.from + 1;
     }
+    int64_t latest = lane->held.id;
     archive_select_samples(reader, &filter, feed_lane, &(struct batch){lane, 1});
-    archive_lane_end(lane, known_until);
+    if (lane->held.id == latest) {
+        archive_lane_end(lane, known_until);
+    }
 }
 
 static void fill_batch(struct archive_reader *reader, struct batch batch, usec_t now)
@@ -171,7 +181,7 @@ static void drop_idle_units(struct archive_table *table, const struct archive_ta
 {
     const struct archive_table_query *query = &table->query;
     const usec_t ends[] = {query->edges[0], query->edges[query->row_count]};
-    struct archive_grid grid = {ends, 1, query->method};
+    struct archive_grid grid = {ends, 1, query->method, &table->leaps};
     size_t count = table->column_count - first;
     struct archive_column *columns = table->columns + first;
     struct archive_lane lane = {tag, columns, count, &grid,
@@ -199,9 +209,10 @@ struct archive_table *archive_table_open(struct archive_reader *reader,
                                *query,
                                memory_new(ARCHIVE_MAX_TABLE_COLUMNS + 1, sizeof *table->columns),
                                .lanes = memory_new(query->tag_count + 1, sizeof *table->lanes),
-                               .slab = {query->edges, 0, query->method},
+                               .slab = {query->edges, 0, query->method, &table->leaps},
                                .row = memory_new(ARCHIVE_MAX_TABLE_COLUMNS, sizeof *table->row)};
-    archive_reader_begin(reader);
+    /* This also starts the time limit, and leaves any failure in the reader. */
+    archive_leaps_load(reader, query->edges[0], &table->leaps, error);
     for (size_t i = 0; i < query->tag_count; i++) {
         size_t first = table->column_count;
         add_units(table, &query->tags[i]);

@@ -77,6 +77,11 @@ static void only_whole_finite_values_are_taken(void **state)
     assert_true(ctl_parse_value("ON", &value, &error) && value == 1);
     assert_true(ctl_parse_value("0x10", &value, &error) && value == 16);
     assert_true(ctl_parse_value("2,5", &value, &error) && value == 2.5);
+    assert_true(ctl_parse_value("-0,125", &value, &error) && value == -0.125);
+    assert_true(ctl_parse_value("1250,125", &value, &error) && value == 1250.125);
+    assert_false(ctl_parse_value("-12,500", &value, &error));
+    assert_false(ctl_parse_value("1,000.5", &value, &error));
+    assert_false(ctl_parse_value("1,2,3", &value, &error));
     assert_false(ctl_parse_value("", &value, &error));
     assert_false(ctl_parse_value("nan", &value, &error));
     assert_false(ctl_parse_value("1e999", &value, &error));
