@@ -13,8 +13,11 @@ _mpsuctl_offer() {
 _mpsuctl_options() {
     printf '%s\n' --config --socket --json --help --version
     case $1 in
-    map) printf '%s\n' --csv --semicolon ;;
-    history | events) printf '%s\n' --csv --semicolon --from --to --after --limit --last ;;&
+    map) printf '%s\n' --csv --semicolon --tags ;;
+    signals) printf '%s\n' --csv --semicolon --blank ;;
+    history | events) printf '%s\n' --csv --semicolon --from --to --day --zone --local --after \
+        --limit --last ;;&
+    history) printf '%s\n' --step --method ;;
     events) printf '%s\n' --kind ;;
     watch) printf '%s\n' --interval --count ;;
     trace) printf '%s\n' --racks --masters --output --count ;;
@@ -47,7 +50,7 @@ _mpsuctl_names() {
 _mpsuctl_candidates() {
     local word=$1 previous=$2 command='' i
     local valued='--@(from|to|after|limit|last|kind|interval|count|baud|parity|timeout|output|*-frame|*-bytes)|-o'
-    valued+='|--stop-bits|--seconds|--allow'
+    valued+='|--stop-bits|--seconds|--allow|--day|--zone|--step|--method'
     local -a run=("${COMP_WORDS[0]}")
     for ((i = 1; i < COMP_CWORD; i++)); do
         if [[ ${COMP_WORDS[i]} == @(-c|--config|--socket) ]]; then
@@ -61,7 +64,16 @@ _mpsuctl_candidates() {
     if [[ $previous == --parity ]]; then
         printf '%s\n' none even odd
     elif [[ $previous == --kind ]]; then
-        printf '%s\n' start stop reload link_up link_down module limit watchdog command output recorder
+        printf '%s\n' start stop reload link_up link_down module limit watchdog command output recorder signal
+    elif [[ $previous == --method ]]; then
+        printf '%s\n' mean last min max
+    elif [[ $previous == --step ]]; then
+        printf '%s\n' 10s 1m 15m 1h 1d
+    elif [[ $previous == @(--day|--from|--to) ]]; then
+        printf '%s\n' today yesterday
+    elif [[ $previous == --zone ]]; then
+        echo UTC
+        awk '!/^#/ { print $3 }' /usr/share/zoneinfo/zone1970.tab 2>/dev/null
     elif [[ $previous == @($valued) ]]; then
         return
     elif [[ $word == -* ]]; then

@@ -5,7 +5,8 @@
 #include "report/zone.h"
 
 enum report_time_form {
-    REPORT_TIME_CELL,  /* "2026-03-01 15:00:00", which spreadsheets of any locale take for a date */
+    REPORT_TIME_DATE,  /* "2026-03-01" */
+    REPORT_TIME_CELL,  /* "2026-03-01 15:00:00", for spreadsheets: Excel takes no T */
     REPORT_TIME_STEP,  /* "2026-03-01T15:00:00+03:00" */
     REPORT_TIME_EXACT, /* "2026-03-01T15:00:00.250+03:00" */
 };

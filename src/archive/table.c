@@ -66,7 +66,8 @@ static void look_before(struct archive_reader *reader, struct archive_lane *lane
     const usec_t bounds[] = {usec_max(start - NEAR, 0), 0};
     lane->held = (struct archive_held){0};
     for (size_t i = 0; i < COUNT_OF(bounds) && start > 0 && lane->held.id == 0; i++) {
-        struct archive_filter filter = {&lane->tag->name, 1, .from = bounds[i], .to = start,
+        struct archive_filter filter = {&lane->tag->name,        1,
+                                        .from = bounds[i],       .to = start,
                                         .limit = SAMPLES_BEFORE, .latest = true};
         archive_select_samples(reader, &filter, feed_lane, &(struct batch){lane, 1});
     }

@@ -83,8 +83,8 @@ static int write_table(struct call *call, struct archive_reader *reader,
     for (struct report_table_row row; report_table_next(&table, &row);) {
         report_table_csv_row(call->body, style, &table, row);
     }
-    snprintf(call->file_name, sizeof call->file_name, "mpsu-history-%.10s-%s-%s.csv",
-             report_local_time(table.zone, table.from, REPORT_TIME_CELL).text,
+    snprintf(call->file_name, sizeof call->file_name, "mpsu-history-%.16s-%s-%s.csv",
+             report_local_time(table.zone, table.from, REPORT_TIME_DATE).text,
              report_step_text(table.step).text, report_method_name(table.method));
     return report_table_close(&table, error) ? HTTP_OK : HTTP_SERVUNAVAIL;
 }

@@ -37,13 +37,13 @@ enum ctl_exit ctl_open_recorder(const struct ctl_options *options, struct ctl_re
 }
 
 /* NULL if a socket stands in for it, or it cannot be read. */
-static struct config *load_config(const struct ctl_options *options)
+static struct config *load_config(const struct ctl_options *options, struct error *fault)
 {
     const char *path = options->given[CTL_CONFIG];
-    struct error unused;
+    error_set(fault, "only a socket is given");
     return ctl_has(options, CTL_SOCKET)
                ? NULL
-               : config_load(path != NULL ? path : CONFIG_DEFAULT_PATH, &unused);
+               : config_load(path != NULL ? path : CONFIG_DEFAULT_PATH, fault);
 }
 
 static enum ctl_exit ask_for_tags(const struct ctl_place *place, bool only_recorded,
@@ -71,9 +71,15 @@ static enum ctl_exit ask_for_tags(const struct ctl_place *place, bool only_recor
 enum ctl_exit ctl_catalogue_recorded(const struct ctl_options *options,
                                      const struct ctl_recorder *recorder, json_t *catalogue)
 {
-    struct config *config = load_config(options);
+    struct error fault;
+    struct config *config = load_config(options, &fault);
     if (config == NULL) {
-        return ask_for_tags(&recorder->place, true, catalogue);
+        enum ctl_exit code = ask_for_tags(&recorder->place, true, catalogue);
+        return code == CTL_OK ? code
+                              : ctl_complain(code,
+                                             "a table needs the daemon or its configuration, to "
+                                             "know how each tag is recorded: %s",
+                                             fault.text);
     }
     for (size_t i = 0; i < config->rack_count; i++) {
         report_catalogue_rack(catalogue, &config->racks[i]);
@@ -90,7 +96,7 @@ void ctl_catalogue_subjects(const struct ctl_options *options, const struct ctl_
     if (ctl_has(options, CTL_SOCKET)) {
         ask_for_tags(&recorder->place, false, catalogue);
     }
-    struct config *config = load_config(options);
+    struct config *config = load_config(options, &unused);
     if (config == NULL) {
         return;
     }

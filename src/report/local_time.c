@@ -13,9 +13,12 @@ struct report_time_text report_local_time(const struct zone *zone, usec_t utc,
     usec_t time = utc + offset - calendar_midnight(date);
     struct report_time_text out;
     char *end = out.text;
-    end += sprintf(end, "%04d-%02d-%02d%c%02d:%02d:%02d", date.year, date.month, date.day,
-                   form == REPORT_TIME_CELL ? ' ' : 'T', (int)(time / HOUR),
-                   (int)(time % HOUR / MINUTE), (int)(time % MINUTE / SECOND));
+    end += sprintf(end, "%04d-%02d-%02d", date.year, date.month, date.day);
+    if (form == REPORT_TIME_DATE) {
+        return out;
+    }
+    end += sprintf(end, "%c%02d:%02d:%02d", form == REPORT_TIME_CELL ? ' ' : 'T',
+                   (int)(time / HOUR), (int)(time % HOUR / MINUTE), (int)(time % MINUTE / SECOND));
     if (form == REPORT_TIME_EXACT) {
         end += sprintf(end, ".%03d", (int)(time % SECOND / MILLISECOND));
     }

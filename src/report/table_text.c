@@ -65,7 +65,8 @@ void report_table_csv_row(struct evbuffer *out, enum report_csv_style style,
                           const struct report_table *table, struct report_table_row row)
 {
     int digits = report_table_digits(table);
-    evbuffer_add_printf(out, "%s", report_local_time(table->zone, row.utc, REPORT_TIME_CELL).text);
+    enum report_time_form form = table->step >= DAY ? REPORT_TIME_DATE : REPORT_TIME_CELL;
+    evbuffer_add_printf(out, "%s", report_local_time(table->zone, row.utc, form).text);
     for (size_t i = 0; i < table->column_count; i++) {
         add_cell(out, style, digits, row.values[i]);
     }

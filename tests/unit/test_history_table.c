@@ -216,10 +216,14 @@ static void the_repeated_hour_is_told_apart(void **state)
     rig_put(rig, "a", MIDNIGHT, 1);
     rig_put(rig, "a", MIDNIGHT + 3600, 2);
     commit_at(rig, MIDNIGHT + 7200);
-    assert_string_equal(keep(rig, export(rig, ASK(NAMES("a"), RANGE(MIDNIGHT, MIDNIGHT + 7200, 3600)),
+    assert_string_equal(
+        keep(rig, export(rig, ASK(NAMES("a"), RANGE(MIDNIGHT, MIDNIGHT + 7200, 3600)),
+                         "Europe/Berlin", REPORT_CSV_COMMA)),
+        "time [Europe/Berlin],a [-],UTC offset [h]\r\n"
+        "2026-10-25 02:00:00,1,2\r\n2026-10-25 02:00:00,2,1\r\n");
+    assert_string_equal(keep(rig, export(rig, ASK(NAMES("a"), RANGE(MIDNIGHT, MIDNIGHT + 1, 86400)),
                                          "Europe/Berlin", REPORT_CSV_COMMA)),
-                        "time [Europe/Berlin],a [-],UTC offset [h]\r\n"
-                        "2026-10-25 02:00:00,1,2\r\n2026-10-25 02:00:00,2,1\r\n");
+                        "time [Europe/Berlin],a [-]\r\n2026-10-25,1.5\r\n");
 }
 
 static void a_table_that_cannot_be_made_is_refused_with_advice(void **state)
@@ -228,13 +232,14 @@ static void a_table_that_cannot_be_made_is_refused_with_advice(void **state)
     rig_put(rig, "давление", 0, 1);
     commit_at(rig, 1);
     assert_non_null(strstr(csv(rig, ASK(NAMES("Давление"))), "Did you mean \"давление\"?"));
-    assert_string_equal(csv(rig, ASK(NAMES("new"), RANGE(0, 86400, 1), .most_cells = 10000)),
-                        "the table would have more than 5000 rows, the most for 2 columns; choose "
-                        "a step of 1m or more, a shorter range or fewer tags, or use mpsuctl history");
+    assert_string_equal(
+        csv(rig, ASK(NAMES("new"), RANGE(0, 86400, 1), .most_cells = 10000)),
+        "the table would have more than 5000 rows, the most for 2 columns; choose "
+        "a step of 1m or more, a shorter range or fewer tags, or use mpsuctl history");
     assert_string_equal(csv(rig, ASK(.from = AT(9), .now = AT(5))),
                         "the range begins in the future");
-    assert_string_equal(cells(rig, ASK(NAMES("давление"), .to = AT(60), .step = SECOND, .glance = 3)),
-                        "|||");
+    assert_string_equal(
+        cells(rig, ASK(NAMES("давление"), .to = AT(60), .step = SECOND, .glance = 3)), "|||");
 }
 
 /* 2,000 columns take 524 rows at a time, and 100 names in each query. */
@@ -257,8 +262,9 @@ static void values_carry_over_in_the_widest_table(void **state)
     evbuffer_free(out);
     rig_put(rig, "one more", 0, 1);
     commit_at(rig, 530);
-    assert_string_equal(csv(rig, ASK(RANGE(0, 1, 1))),
-                        "a table takes at most 2000 tags, and this has 2001; name those that you need");
+    assert_string_equal(
+        csv(rig, ASK(RANGE(0, 1, 1))),
+        "a table takes at most 2000 tags, and this has 2001; name those that you need");
 }
 
 int main(void)

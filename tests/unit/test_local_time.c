@@ -56,7 +56,8 @@ static void zones_agree_with_the_c_library(void **state)
         tzset();
         struct zone *zone = open_zone(NULL);
         for (int64_t week = 86400; week < last; week += 7 * 86400) {
-            bool changes = zone_offset(zone, week * SECOND) != zone_offset(zone, week * SECOND + 7 * DAY);
+            bool changes =
+                zone_offset(zone, week * SECOND) != zone_offset(zone, week * SECOND + 7 * DAY);
             for (int half_hour = 0; half_hour < (changes ? 7 * 48 : 1); half_hour++) {
                 time_t second = (time_t)(week + half_hour * 1800);
                 expect_system_offset(zone, second - 1);
@@ -73,8 +74,8 @@ static void zones_agree_with_the_c_library(void **state)
 static void a_zone_that_is_not_known_is_an_error(void **state)
 {
     (void)state;
-    static const char *const names[] = {"Europe/Moskva", "Europe", "",    "../zoneinfo/UTC",
-                                        "zone.tab",      "MSK-3",  "+25", "+03:7",
+    static const char *const names[] = {"Europe/Moskva", "Europe",        "",    "../zoneinfo/UTC",
+                                        "zone.tab",      "MSK-3",         "+25", "+03:7",
                                         "leapseconds",   "/etc/localtime"};
     struct error error;
     for (size_t i = 0; i < COUNT_OF(names); i++) {
