@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "commands.h"
 #include "report/moment.h"
 #include "report/typed_time.h"
 
@@ -25,10 +26,25 @@ static bool take_end(const struct ctl_options *options, enum ctl_option end, boo
             report_parse_typed_time(text, period->zone, period->now, utc, error));
 }
 
+/* Without quotes, the 8:30 of --from yesterday 8:30 passes for a name. */
+static void warn_of_stray_time(const struct ctl_options *options)
+{
+    for (size_t i = 0; i < options->operand_count; i++) {
+        const char *name = options->operands[i];
+        if (strchr(name, ':') != NULL && name[strspn(name, "0123456789:")] == '\0') {
+            ctl_complain(CTL_OK,
+                         "%s is taken for a name; put a date and its time in quotes, as in --from "
+                         "\"yesterday %s\"",
+                         name, name);
+        }
+    }
+}
+
 bool ctl_take_period(const struct ctl_options *options, bool is_local, struct ctl_period *period,
                      struct error *error)
 {
     *period = (struct ctl_period){.now = clock_utc()};
+    warn_of_stray_time(options);
     if (ctl_has(options, CTL_ZONE) && ctl_has(options, CTL_LOCAL)) {
         return error_set(error, "choose either --zone or --local");
     }

@@ -11,7 +11,7 @@ struct report_time_text report_local_time(const struct zone *zone, usec_t utc,
     usec_t offset = zone_offset(zone, utc);
     struct calendar_date date = calendar_date_of(utc + offset);
     usec_t time = utc + offset - calendar_midnight(date);
-    struct report_time_text out;
+    struct report_time_text out = {""};
     char *end = out.text;
     end += sprintf(end, "%04d-%02d-%02d", date.year, date.month, date.day);
     if (form == REPORT_TIME_DATE) {

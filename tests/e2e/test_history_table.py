@@ -68,6 +68,7 @@ def test_what_people_type(plant):
         slip = gateway.ctl(command, "Давлене")
         assert (slip.returncode, 'Did you mean "давление"?' in slip.stderr) == (code, True)
     assert gateway.ctl("events", "rack", "<b>x</b>", "--kind", "signal").stderr == ""
+    assert "in quotes" in gateway.ctl("events", "--from", "yesterday", "8:30").stderr
     for options, code in (([], 0), (["--step", "1h"], 2)):
         same = gateway.ctl("history", "--from", "21.12.2026", "--to", "21.12.2026", *options)
         assert (same.returncode, "write --day 21.12.2026" in same.stderr) == (code, True)

@@ -229,7 +229,7 @@ def test_history_resumes_and_outlives_the_daemon(plant):
     assert ";22,5;bar;" in gateway.ctl("history", "--semicolon").stdout
     assert [event["kind"] for event in answer(gateway, "events", "--last", "1")] == ["stop"]
     refused(gateway.ctl("history", "давлени"), 2, "nothing has been recorded")
-    refused(gateway.ctl("events", "--from", "yesterday"), 2, "is not a time")
+    refused(gateway.ctl("events", "--from", "lately"), 2, "is not a time")
     refused(gateway.ctl("events", "--kind", "alarm"), 2, "the kinds are start")
 
 
