@@ -2,6 +2,8 @@
 #ifndef MONITOR_ASSETS_H
 #define MONITOR_ASSETS_H
 
+#define ASSET_SCRIPT "text/javascript; charset=utf-8"
+
 struct asset {
     const char *path;
     const char *content_type;

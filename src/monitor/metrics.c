@@ -6,7 +6,7 @@
 
 #include "base/memory.h"
 #include "report/json.h"
-#include "report/values.h"
+#include "report/tags.h"
 
 #define PREFIX "mpsud_"
 
@@ -21,6 +21,7 @@ static const struct metric {
 } metrics[] = {
     {GATEWAY, "uptime_ms", "uptime_seconds", "Time since the daemon started."},
     {GATEWAY, "healthy", "healthy", "1 while every rack is discovered and its link is up."},
+    {GATEWAY, "alarms", "alarms", "Tags below min, above max or with a signal fault."},
     {MODBUS, "master_count", "modbus_masters", "TCP connections and serial slave ports."},
     {MODBUS, "requests", "modbus_requests_total", "Requests from masters."},
     {MODBUS, "exceptions", "modbus_exceptions_total", "Requests answered with an exception."},
@@ -54,6 +55,9 @@ static const struct metric {
     {RACK, "tags", "rack_tags", "Tags whose source is in the rack."},
     {RACK, "tags_out_of_range", "rack_tags_out_of_range", "Tags below min or above max."},
     {RACK, "tags_bad", "rack_tags_bad", "Tags whose source is bad."},
+    {RACK, "tags_without_data", "rack_tags_without_data", "Bad tags that are not alarms."},
+    {RACK, "alarms", "rack_alarms", "The rack's tags that are in alarm."},
+    {MODULE, "alarms", "module_alarms", "The module's tags that are in alarm."},
     {MODULE, "quality", "module_quality", "As in the module's status register; 0 is good."},
     {MODULE, "age_ms", "module_data_age_seconds", "Time since the last reading or write."},
     {MODULE, "errors", "module_errors_total", "Failed exchanges with the module."},
@@ -64,6 +68,7 @@ static const struct metric {
 struct tag_lines {
     struct evbuffer *values;
     struct evbuffer *statuses;
+    struct evbuffer *alarms;
     const char *rack;
     size_t count;
 };
@@ -164,19 +169,23 @@ static void put_tag(void *context, const struct config_tag *tag, struct tag_read
         put_sample(lines->values, "tag_value", lines->rack, "tag", tag->name, reading.source.value);
     }
     put_sample(lines->statuses, "tag_status", lines->rack, "tag", tag->name, reading.status);
+    put_sample(lines->alarms, "tag_alarm", lines->rack, "tag", tag->name, tag_is_alarm(reading));
 }
 
 void metrics_write_tags(struct evbuffer *out, const struct map *map)
 {
-    struct tag_lines lines = {.values = out, .statuses = evbuffer_new()};
+    struct tag_lines lines = {.values = out, .statuses = evbuffer_new(), .alarms = evbuffer_new()};
     put_heading(out, "tag_value", "In engineering units; absent while the source is bad.");
     put_heading(lines.statuses, "tag_status", "0 in range, 1 below, 2 above, 3 source bad.");
+    put_heading(lines.alarms, "tag_alarm", "1 below min, above max or with a signal fault.");
     for (size_t i = 0; i < map->unit_count; i++) {
         lines.rack = rack_name(map->units[i].rack);
         report_each_tag(&map->units[i], put_tag, &lines);
     }
     evbuffer_add_buffer(out, lines.statuses);
+    evbuffer_add_buffer(out, lines.alarms);
     evbuffer_free(lines.statuses);
+    evbuffer_free(lines.alarms);
     put_heading(out, "tags_omitted", "Tags beyond the most that are listed here.");
     put_sample(out, "tags_omitted", NULL, NULL, "",
                lines.count > METRICS_MAX_TAGS ? (double)(lines.count - METRICS_MAX_TAGS) : 0);

@@ -3,8 +3,10 @@
 
 #include "assets.h"
 #include "base/memory.h"
+#include "installed.h"
 #include "metrics.h"
 #include "recorded.h"
+#include "report/alarms.h"
 #include "report/csv.h"
 #include "report/json.h"
 #include "report/map.h"
@@ -14,6 +16,9 @@ enum { DEFAULT_ROWS = 100 };
 
 struct map_download {
     struct evbuffer *body;
+    const struct map_unit *unit; /* NULL for all */
+    bool only_tags;
+    const char *const *keys;
     enum report_csv_style style;
     size_t rows;
 };
@@ -70,13 +75,19 @@ static void serve_values(struct call *call)
         call_refuse(call, HTTP_BADREQUEST, "give either name or rack");
         return;
     }
+    uint64_t tags = 0;
+    struct error error;
+    if (!call_number(call, "tags", 0, 1, &tags, &error)) {
+        call_refuse(call, HTTP_BADREQUEST, error.text);
+        return;
+    }
     const struct map *map = call->services->map;
     struct report_target target = {.kind = REPORT_RACK};
-    struct error error;
     bool is_found = *name != '\0' ? report_find_target(map, name, &target, &error)
                                   : (target.unit = report_find_rack(map, rack, &error)) != NULL;
     json_t *values = json_array();
-    if (is_found && report_values(&target, clock_now(), values, &error)) {
+    if (is_found && (tags != 0 ? report_values_with_tags : report_values)(&target, clock_now(),
+                                                                          values, &error)) {
         call_reply_json(call, json_pack("{sO}", "values", values));
     } else {
         call_refuse(call, HTTP_NOTFOUND, error.text);
@@ -84,25 +95,70 @@ static void serve_values(struct call *call)
     json_decref(values);
 }
 
-static void serve_tags(struct call *call)
+/* Reads which rack's tags are wanted, and which page of them; or refuses the call. */
+static bool take_page(struct call *call, struct report_tag_filter *filter)
 {
     uint64_t offset = 0;
     uint64_t limit = DEFAULT_ROWS;
-    uint64_t abnormal = 0;
-    uint64_t recorded = 0;
-    const struct map_unit *unit;
     struct error error;
     if (!call_number(call, "offset", 0, CONFIG_MAX_TAGS, &offset, &error) ||
-        !call_number(call, "limit", 1, REPORT_MAX_TAGS_PER_PAGE, &limit, &error) ||
-        !call_number(call, "abnormal", 0, 1, &abnormal, &error) ||
+        !call_number(call, "limit", 1, REPORT_MAX_TAGS_PER_PAGE, &limit, &error)) {
+        call_refuse(call, HTTP_BADREQUEST, error.text);
+        return false;
+    }
+    filter->offset = (size_t)offset;
+    filter->limit = (size_t)limit;
+    return take_rack(call, &filter->unit);
+}
+
+static void serve_alarms(struct call *call)
+{
+    struct report_tag_filter page;
+    if (take_page(call, &page)) {
+        call_reply_json(call,
+                        report_alarms(call->services->map, page.unit, page.offset, page.limit));
+    }
+}
+
+static void serve_tags(struct call *call)
+{
+    uint64_t abnormal = 0;
+    uint64_t recorded = 0;
+    struct report_tag_filter filter = {.text = call_text(call, "search")};
+    struct error error;
+    if (!call_number(call, "abnormal", 0, 1, &abnormal, &error) ||
         !call_number(call, "recorded", 0, 1, &recorded, &error)) {
         call_refuse(call, HTTP_BADREQUEST, error.text);
-    } else if (take_rack(call, &unit)) {
-        const struct report_tag_filter filter = {unit,           call_text(call, "search"),
-                                                 abnormal != 0,  recorded != 0,
-                                                 (size_t)offset, (size_t)limit};
+    } else if (take_page(call, &filter)) {
+        filter.only_abnormal = abnormal != 0;
+        filter.only_recorded = recorded != 0;
         call_reply_json(call, report_tags(call->services->map, &filter));
     }
+}
+
+/* Reads which rows of the map are wanted, or refuses the call. */
+static bool take_download(struct call *call, struct map_download *download)
+{
+    uint64_t tags = 0;
+    struct error error;
+    if (!call_number(call, "tags", 0, 1, &tags, &error)) {
+        call_refuse(call, HTTP_BADREQUEST, error.text);
+        return false;
+    }
+    *download = (struct map_download){.body = call->body,
+                                      .only_tags = tags != 0,
+                                      .keys = tags != 0 ? report_tag_map_keys : report_map_keys};
+    return take_rack(call, &download->unit);
+}
+
+/* Returns whether they are complete. */
+static bool append_rows(const struct call *call, struct map_download *download,
+                        void (*append)(void *context, json_t *row))
+{
+    const struct map *map = call->services->map;
+    struct error gap;
+    return download->only_tags ? report_tag_map(map, download->unit, append, download, &gap)
+                               : report_map(map, download->unit, append, download, &gap);
 }
 
 static void append_json_row(void *context, json_t *row)
@@ -114,14 +170,12 @@ static void append_json_row(void *context, json_t *row)
 
 static void serve_map(struct call *call)
 {
-    const struct map_unit *unit;
-    if (!take_rack(call, &unit)) {
+    struct map_download download;
+    if (!take_download(call, &download)) {
         return;
     }
-    struct map_download download = {.body = call->body};
-    struct error gap;
     evbuffer_add_printf(call->body, "{\"map\":[");
-    bool complete = report_map(call->services->map, unit, append_json_row, &download, &gap);
+    bool complete = append_rows(call, &download, append_json_row);
     evbuffer_add_printf(call->body, "],\"complete\":%s}\n", complete ? "true" : "false");
     call_reply(call, HTTP_OK, CALL_JSON);
 }
@@ -129,25 +183,38 @@ static void serve_map(struct call *call)
 static void append_csv_row(void *context, json_t *row)
 {
     const struct map_download *download = context;
-    report_csv_row(download->body, download->style, report_map_keys, row);
+    report_csv_row(download->body, download->style, download->keys, row);
 }
 
 static void serve_map_csv(struct call *call)
 {
-    const struct map_unit *unit;
+    struct map_download download;
     uint64_t semicolon = 0;
     struct error error;
     if (!call_number(call, "semicolon", 0, 1, &semicolon, &error)) {
         call_refuse(call, HTTP_BADREQUEST, error.text);
-    } else if (take_rack(call, &unit)) {
-        struct map_download download = {
-            call->body, semicolon != 0 ? REPORT_CSV_SEMICOLON : REPORT_CSV_COMMA, 0};
-        report_csv_header(call->body, download.style, report_map_keys);
-        bool complete = report_map(call->services->map, unit, append_csv_row, &download, &error);
+    } else if (take_download(call, &download)) {
+        download.style = semicolon != 0 ? REPORT_CSV_SEMICOLON : REPORT_CSV_COMMA;
+        report_csv_header(call->body, download.style, download.keys);
+        bool complete = append_rows(call, &download, append_csv_row);
+        char disposition[64];
+        snprintf(disposition, sizeof disposition, "attachment; filename=mpsu-%s%s.csv",
+                 download.only_tags ? "tags" : "map", complete ? "" : "-incomplete");
         evhttp_add_header(evhttp_request_get_output_headers(call->request), "Content-Disposition",
-                          complete ? "attachment; filename=mpsu-map.csv"
-                                   : "attachment; filename=mpsu-map-incomplete.csv");
+                          disposition);
         call_reply(call, HTTP_OK, "text/csv; charset=utf-8");
+    }
+}
+
+/* Read for each request, so that installing or upgrading the package needs no restart. */
+static void serve_dygraphs(struct call *call)
+{
+    struct error error;
+    if (installed_read(MPSU_DYGRAPHS_DIR "/dygraph.min.js", call->body, &error)) {
+        call_reply(call, HTTP_OK, ASSET_SCRIPT);
+    } else {
+        error_set(&error, "%s; install the package libjs-dygraphs", error.text);
+        call_refuse(call, HTTP_NOTFOUND, error.text);
     }
 }
 
@@ -159,9 +226,11 @@ void call_route(struct call *call, const char *path)
     } routes[] = {
         {"/healthz", serve_health},
         {"/metrics", serve_metrics},
+        {"/dygraph.js", serve_dygraphs},
         {"/api/v1/status", serve_status},
         {"/api/v1/values", serve_values},
         {"/api/v1/tags", serve_tags},
+        {"/api/v1/alarms", serve_alarms},
         {"/api/v1/map", serve_map},
         {"/api/v1/map.csv", serve_map_csv},
         {"/api/v1/history", recorded_serve_history},

@@ -74,6 +74,17 @@ static void print_rejected(const json_t *rack)
     putchar('\n');
 }
 
+/* Of a rack or of the gateway. No alarms is no good news while there are no data. */
+static void print_alarms(const char *heading, const json_t *view)
+{
+    double unknown = report_number_of(view, "tags_without_data");
+    printf("%s: %.0f", heading, report_number_of(view, "alarms"));
+    if (unknown > 0) {
+        printf("; not known for %.0f %s without data", unknown, unknown == 1 ? "tag" : "tags");
+    }
+    putchar('\n');
+}
+
 static void print_rack(const struct ctl_options *options, const json_t *rack)
 {
     print_headline(rack);
@@ -90,6 +101,7 @@ static void print_rack(const struct ctl_options *options, const json_t *rack)
     if (report_number_of(rack, "tags") > 0) {
         printf("  %.0f tags, %.0f out of range, %.0f bad\n", report_number_of(rack, "tags"),
                report_number_of(rack, "tags_out_of_range"), report_number_of(rack, "tags_bad"));
+        print_alarms("  alarms", rack);
     }
     if (*report_text_of(rack, "warning") != '\0') {
         ctl_put_line(stdout, "  warning: %s", report_text_of(rack, "warning"));
@@ -137,6 +149,7 @@ static void print_status(const struct ctl_options *options, const json_t *status
     const json_t *racks = json_object_get(status, "racks");
     ctl_put_line(stdout, "mpsud %s, up %s", report_text_of(status, "version"),
                  ctl_duration(json_object_get(status, "uptime_ms")).text);
+    print_alarms("Alarms", status);
     putchar('\n');
     for (size_t i = 0; i < json_array_size(racks); i++) {
         print_rack(options, json_array_get(racks, i));

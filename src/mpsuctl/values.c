@@ -21,6 +21,13 @@ static const struct sheet_column value_columns[] = {
     {0},
 };
 
+static const struct sheet_column state_columns[] = {
+    {"NAME", "name", SHEET_TEXT},        {"VALUE", NULL, SHEET_VALUE},
+    {"UNIT", "unit", SHEET_TEXT},        {"QUALITY", NULL, SHEET_QUALITY},
+    {"AGE", "age_ms", SHEET_DURATION},   {"REFERENCE", "reference", SHEET_TEXT},
+    {"STATE", "state_name", SHEET_TEXT}, {0},
+};
+
 struct watch {
     const struct ctl_options *options;
     json_t *shown; /* the last row printed, by name */
@@ -37,6 +44,16 @@ static bool all_good(const json_t *values)
     return true;
 }
 
+static bool any_has_states(const json_t *values)
+{
+    for (size_t i = 0; i < json_array_size(values); i++) {
+        if (json_is_array(json_object_get(json_array_get(values, i), "states"))) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static enum ctl_exit print_values(const struct ctl_options *options, json_t *request,
                                   const struct sheet_column *channel_columns, bool *is_good)
 {
@@ -45,7 +62,8 @@ static enum ctl_exit print_values(const struct ctl_options *options, json_t *req
         options, (struct ctl_question){request, .patience_s = CTL_RACK_PATIENCE_S}, &values);
     if (code == CTL_OK) {
         bool is_channel = json_object_get(json_array_get(values, 0), "channel") != NULL;
-        sheet_print(options, is_channel ? channel_columns : value_columns, values);
+        const struct sheet_column *columns = is_channel ? channel_columns : value_columns;
+        sheet_print(options, any_has_states(values) ? state_columns : columns, values);
     }
     *is_good = all_good(values);
     json_decref(values);
@@ -114,9 +132,11 @@ static void print_change(const struct ctl_options *options, json_t *row)
     char quality[128];
     sheet_quality(row, quality, sizeof quality);
     const char *unit = report_text_of(row, "unit");
-    ctl_put_line(stdout, "%s  %s  %s%s%s  %s  age %s", report_text_of(row, "time"),
+    const char *state = report_text_of(row, "state_name");
+    ctl_put_line(stdout, "%s  %s  %s%s%s%s%s  %s  age %s", report_text_of(row, "time"),
                  report_text_of(row, "name"), ctl_value(row).text, *unit != '\0' ? " " : "", unit,
-                 quality, ctl_duration(json_object_get(row, "age_ms")).text);
+                 *state != '\0' ? " " : "", state, quality,
+                 ctl_duration(json_object_get(row, "age_ms")).text);
 }
 
 static enum ctl_exit look(struct watch *watch, const struct ctl_place *place)
@@ -175,6 +195,7 @@ enum ctl_exit ctl_tags(const struct ctl_options *options)
                                                   {"MAX", "max", SHEET_NUMBER},
                                                   {"SOURCE", "source", SHEET_TEXT},
                                                   {"REFERENCE", "reference", SHEET_TEXT},
+                                                  {"STATE", "state_name", SHEET_TEXT},
                                                   {0}};
     struct ctl_place place;
     enum ctl_exit code = ctl_locate(options, &place);

@@ -6,9 +6,9 @@
 
 #include "base/memory.h"
 #include "mpsu/names.h"
+#include "report/alarms.h"
 #include "report/json.h"
 #include "report/moment.h"
-#include "report/values.h"
 
 #define MARK_PERIOD (5 * SECOND)
 
@@ -126,21 +126,14 @@ const char *report_rack_trouble(const struct rack_image *image)
     return image->link_up ? NULL : "the link is down";
 }
 
-static void count_tag(void *context, const struct config_tag *tag, struct tag_reading reading)
+static void put_tag_counts(json_t *view, const struct map_unit *unit,
+                           const struct report_tally *tally)
 {
-    (void)tag;
-    size_t *by_status = context;
-    by_status[reading.status]++;
-}
-
-static void put_tag_counts(json_t *view, const struct map_unit *unit)
-{
-    size_t by_status[TAG_SOURCE_BAD + 1] = {0};
-    report_each_tag(unit, count_tag, by_status);
     report_put(view, "tags", report_count(tag_set_config(unit->tags)->tag_count));
-    report_put(view, "tags_out_of_range",
-               report_count(by_status[TAG_BELOW] + by_status[TAG_ABOVE]));
-    report_put(view, "tags_bad", report_count(by_status[TAG_SOURCE_BAD]));
+    report_put(view, "tags_out_of_range", report_count(tally->out_of_range));
+    report_put(view, "tags_bad", report_count(tally->bad));
+    report_put(view, "tags_without_data", report_count(tally->without_data));
+    report_put(view, "alarms", report_count(tally->alarms));
 }
 
 static void put_line(json_t *view, const struct rack_image *image, double use)
@@ -189,10 +182,13 @@ json_t *report_rack(const struct report *report, const struct map_unit *unit)
     put_safety(view, &image);
     put_line(view, &image,
              line_use(report->meters[unit - report->sources.map->units].older, &image, now));
-    put_tag_counts(view, unit);
+    const struct report_tally tally = report_tally(unit, &image);
+    put_tag_counts(view, unit, &tally);
     json_t *modules = json_array();
     for (size_t slot = 0; slot < image.module_count; slot++) {
-        json_array_append_new(modules, report_module(&image, &image.modules[slot], now));
+        json_t *module = report_module(&image, &image.modules[slot], now);
+        report_put(module, "alarms", report_count(tally.slot_alarms[slot]));
+        json_array_append_new(modules, module);
     }
     report_put(view, "modules", modules);
     return view;
@@ -266,9 +262,13 @@ json_t *report_status(const struct report *report)
     const struct map *map = report->sources.map;
     json_t *racks = json_array();
     bool healthy = true;
+    double alarms = 0;
+    double without_data = 0;
     for (size_t i = 0; i < map->unit_count; i++) {
         json_t *rack = report_rack(report, &map->units[i]);
         healthy = healthy && json_is_null(json_object_get(rack, "trouble"));
+        alarms += report_number_of(rack, "alarms");
+        without_data += report_number_of(rack, "tags_without_data");
         json_array_append_new(racks, rack);
     }
     json_t *view = json_object();
@@ -276,6 +276,8 @@ json_t *report_status(const struct report *report)
     report_put(view, "time", report_moment(clock_utc()));
     report_put(view, "uptime_ms", report_age(report->started_at, clock_now()));
     report_put(view, "healthy", json_boolean(healthy));
+    report_put(view, "alarms", report_number(alarms));
+    report_put(view, "tags_without_data", report_number(without_data));
     report_put(view, "racks", racks);
     report_put(view, "modbus", modbus_view(&report->sources));
     report_put(view, "recorder", recorder_view(&report->sources));

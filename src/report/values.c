@@ -1,46 +1,20 @@
 #include "report/values.h"
 
+#include "labels.h"
 #include "map/listing.h"
 #include "mpsu/names.h"
+#include "reading.h"
 #include "report/json.h"
 #include "report/map.h"
-#include "report/search.h"
 #include "report/status.h"
-
-enum { TAGS_PER_LOCK = 32 };
 
 /* A rack at one moment. */
 struct scene {
     const struct map_unit *unit;
     struct rack_image image;
     usec_t now;
+    const struct report_labels *labels; /* NULL if they are not wanted */
 };
-
-struct tag_page {
-    const struct report_tag_filter *filter;
-    const struct map_unit *unit;
-    size_t total;
-    json_t *tags;
-};
-
-static json_t *full_name(const struct map_unit *unit, struct mpsu_channel channel)
-{
-    char name[CONFIG_MAX_NAME + sizeof(struct mpsu_name) + 1];
-    snprintf(name, sizeof name, "%s.%s", rack_name(unit->rack),
-             mpsu_channel_name(rack_types(unit->rack), channel).text);
-    return report_text(name);
-}
-
-static void put_reading(json_t *view, struct mpsu_channel channel, struct rack_value reading)
-{
-    bool good = reading.quality == QUALITY_GOOD;
-    report_put(view, "value", good ? report_number(reading.value) : json_null());
-    report_put(view, "last_value", report_number(reading.value));
-    report_put_code(view, "quality", reading.quality, rack_quality_text(reading.quality));
-    report_put(view, "age_ms", report_age(reading.assumed ? 0 : reading.at, clock_now()));
-    report_put(view, "output", json_boolean(channel.is_output));
-    report_put(view, "assumed", json_boolean(reading.assumed));
-}
 
 static json_t *channel_view(const struct scene *scene, struct mpsu_channel channel)
 {
@@ -53,8 +27,8 @@ static json_t *channel_view(const struct scene *scene, struct mpsu_channel chann
     enum mpsu_kind kind = channel.kind;
 
     json_t *view = json_object();
-    report_put(view, "name", full_name(scene->unit, channel));
-    put_reading(view, channel, rack_channel_value(image, channel, scene->now));
+    report_put(view, "name", report_channel_name(scene->unit, channel));
+    report_put_reading(view, channel, rack_channel_value(image, channel, scene->now));
     report_put(view, "unit", json_string(kind == MPSU_ANALOG ? "V" : ""));
     report_put(view, "kind", json_string(kinds[kind]));
     report_put(view, "module", json_string(mpsu_module_name(image->types, channel.module).text));
@@ -68,26 +42,8 @@ static json_t *channel_view(const struct scene *scene, struct mpsu_channel chann
     if (module != NULL && map_locate(module, channel, &table, &address)) {
         report_put_address(view, table, address);
     }
-    return view;
-}
-
-static json_t *tag_view(const struct map_unit *unit, const struct config_tag *tag,
-                        struct tag_reading reading)
-{
-    json_t *view = json_object();
-    report_put(view, "name", report_text(tag->name));
-    put_reading(view, tag->source, reading.source);
-    report_put(view, "unit", report_text(tag->unit));
-    report_put(view, "description", report_text(tag->description));
-    report_put(view, "source", full_name(unit, tag->source));
-    report_put(view, "type", json_string(map_type_name(tag->type)));
-    report_put(view, "min", report_number(tag->min));
-    report_put(view, "max", report_number(tag->max));
-    report_put_code(view, "status", reading.status, tag_status_text(reading.status));
-    report_put(view, "recorded", json_boolean(tag->record != RECORD_OFF));
-    report_put(view, "unit_id", json_integer(unit->id));
-    if (tag->has_address) {
-        report_put_address(view, tag->table, tag->address);
+    if (scene->labels != NULL) {
+        report_put_labels(view, scene->labels, channel);
     }
     return view;
 }
@@ -164,17 +120,17 @@ static json_t *read_tag(const struct report_target *target, usec_t now)
     const struct rack_image *image = rack_lock(unit->rack);
     struct tag_reading reading = tag_read(unit->tags, target->tag, image, now);
     rack_unlock(unit->rack);
-    return tag_view(unit, target->tag, reading);
+    return report_tag(unit, target->tag, reading);
 }
 
-bool report_values(const struct report_target *target, usec_t now, json_t *values,
-                   struct error *error)
+static bool append_values(const struct report_target *target, usec_t now,
+                          const struct report_labels *labels, json_t *values, struct error *error)
 {
     if (target->kind == REPORT_TAG) {
         json_array_append_new(values, read_tag(target, now));
         return true;
     }
-    struct scene scene = {.unit = target->unit, .now = now};
+    struct scene scene = {.unit = target->unit, .now = now, .labels = labels};
     rack_snapshot(target->unit->rack, &scene.image);
     if (target->kind == REPORT_RACK
             ? !is_discovered(scene.unit, &scene.image, error)
@@ -193,51 +149,17 @@ bool report_values(const struct report_target *target, usec_t now, json_t *value
     return true;
 }
 
-void report_each_tag(const struct map_unit *unit,
-                     void (*visit)(void *context, const struct config_tag *tag,
-                                   struct tag_reading reading),
-                     void *context)
+bool report_values(const struct report_target *target, usec_t now, json_t *values,
+                   struct error *error)
 {
-    const struct config_rack *config = tag_set_config(unit->tags);
-    for (size_t first = 0; first < config->tag_count; first += TAGS_PER_LOCK) {
-        size_t left = config->tag_count - first;
-        size_t count = left < TAGS_PER_LOCK ? left : TAGS_PER_LOCK;
-        struct tag_reading readings[TAGS_PER_LOCK];
-        const struct rack_image *image = rack_lock(unit->rack);
-        usec_t now = clock_now();
-        for (size_t i = 0; i < count; i++) {
-            readings[i] = tag_read(unit->tags, &config->tags[first + i], image, now);
-        }
-        rack_unlock(unit->rack);
-        for (size_t i = 0; i < count; i++) {
-            visit(context, &config->tags[first + i], readings[i]);
-        }
-    }
+    return append_values(target, now, NULL, values, error);
 }
 
-static void offer_tag(void *context, const struct config_tag *tag, struct tag_reading reading)
+bool report_values_with_tags(const struct report_target *target, usec_t now, json_t *values,
+                             struct error *error)
 {
-    struct tag_page *page = context;
-    const struct report_tag_filter *filter = page->filter;
-    if ((filter->only_abnormal && reading.status == TAG_IN_RANGE) ||
-        (filter->only_recorded && tag->record == RECORD_OFF) ||
-        !(report_text_has(tag->name, filter->text) ||
-          report_text_has(tag->description, filter->text))) {
-        return;
-    }
-    if (page->total++ >= filter->offset && json_array_size(page->tags) < filter->limit) {
-        json_array_append_new(page->tags, tag_view(page->unit, tag, reading));
-    }
-}
-
-json_t *report_tags(const struct map *map, const struct report_tag_filter *filter)
-{
-    struct tag_page page = {.filter = filter, .tags = json_array()};
-    for (size_t i = 0; i < map->unit_count; i++) {
-        page.unit = &map->units[i];
-        if (filter->unit == NULL || filter->unit == page.unit) {
-            report_each_tag(page.unit, offer_tag, &page);
-        }
-    }
-    return json_pack("{sIso}", "total", (json_int_t)page.total, "tags", page.tags);
+    struct report_labels *labels = report_labels_new(target);
+    bool is_found = append_values(target, now, labels, values, error);
+    report_labels_free(labels);
+    return is_found;
 }

@@ -1,0 +1,18 @@
+/* One reading of a channel or a tag, as JSON. */
+#ifndef REPORT_READING_H
+#define REPORT_READING_H
+
+#include <jansson.h>
+
+#include "map/map.h"
+
+/* "boiler.M204_00.3" */
+json_t *report_channel_name(const struct map_unit *unit, struct mpsu_channel channel);
+void report_put_reading(json_t *view, struct mpsu_channel channel, struct rack_value reading);
+/* What it takes to show the tag's value. */
+json_t *report_tag_brief(const struct config_tag *tag, struct tag_reading reading);
+/* That, and the rest of its settings. */
+json_t *report_tag(const struct map_unit *unit, const struct config_tag *tag,
+                   struct tag_reading reading);
+
+#endif
