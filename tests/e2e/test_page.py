@@ -1,11 +1,7 @@
 """The monitor's page, in headless Chromium."""
-import os
-import shutil
-
 import pytest
+from browsing import chromium
 from harness import SANITIZED, wait_for, wait_until
-from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
 from watching import TAGS, Site
 
 pytestmark = pytest.mark.skipif(SANITIZED, reason="the page is the same in every build")
@@ -13,16 +9,7 @@ pytestmark = pytest.mark.skipif(SANITIZED, reason="the page is the same in every
 
 @pytest.fixture
 def browser(tmp_path):
-    options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium")
-    for flag in ("headless", "disable-gpu", "disable-quic", "no-first-run", "disable-sync",
-                 "disable-background-networking", "disable-component-update",
-                 "disable-dev-shm-usage", f"user-data-dir={tmp_path}",
-                 "host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"):
-        options.add_argument(f"--{flag}")
-    if os.geteuid() == 0:
-        options.add_argument("--no-sandbox")
-    driver = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+    driver = chromium(tmp_path)
     yield driver
     driver.quit()
 

@@ -1,76 +1,48 @@
 // Polls the gateway, and shows the view that the address names. A view has load(context), which
 // fetches its data, and draw(data, context).
 
+import { alarmsView } from "./alarms.js";
+import { api, forgetAnswers, reasonOf } from "./api.js";
 import { h, link, note, render } from "./dom.js";
-import { clock, duration } from "./format.js";
-import { racksView, troublesOf } from "./racks.js";
-import { eventsView, mapView, mastersView, tagsView } from "./tables.js";
+import { clock, count, duration } from "./format.js";
+import { locale, t } from "./language.js";
+import { racksView } from "./racks.js";
+import { eventsView, mapView, mastersView } from "./tables.js";
+import { tagsView } from "./tags.js";
 import { trendsView } from "./trend.js";
+import { verdictOf } from "./troubles.js";
 
 const PERIOD_MS = 500;
 const LOST_AFTER_MS = 3000;
-const PATIENCE_MS = 10000;
+const NAME = t("MPSU gateway");
 
 const views = new Map(Object.entries({
-  racks: racksView, tags: tagsView, trends: trendsView, events: eventsView, masters: mastersView,
-  map: mapView,
+  racks: racksView, alarms: alarmsView, tags: tagsView, trends: trendsView, events: eventsView,
+  masters: mastersView, map: mapView,
 }));
 const element = (id) => document.getElementById(id);
-const state = { round: 0, timer: 0, heardAt: null, fault: "", cache: new Map() };
-
-async function fetchJson(path) {
-  const abort = new AbortController();
-  const timer = setTimeout(() => abort.abort(), PATIENCE_MS);
-  try {
-    const response = await fetch(path, { signal: abort.signal });
-    const body = await response.json();
-    if (!response.ok) throw Object.assign(new Error(body.error), { isRefusal: true });
-    return body;
-  } finally {
-    clearTimeout(timer);
-  }
-}
-
-// With periodMs, the last answer or refusal is used while a newer one is on its way, so that a
-// slow disk does not hold up live values.
-function api(name, parameters = {}, periodMs = 0) {
-  const given = Object.entries(parameters).filter(([, value]) => value);
-  const path = `api/v1/${name}?${new URLSearchParams(given)}`;
-  if (!periodMs) return fetchJson(path);
-  let kept = state.cache.get(name);
-  if (kept?.path !== path) {
-    kept = { path, dueAt: performance.now() + periodMs, answer: fetchJson(path) };
-    state.cache.set(name, kept);
-  } else if (performance.now() > kept.dueAt) {
-    const answer = fetchJson(path);
-    const settle = () => Object.assign(kept, { answer, dueAt: performance.now() + periodMs });
-    kept.dueAt = Infinity;
-    answer.then(settle, settle);
-  }
-  return kept.answer;
-}
+const state = { round: 0, timer: 0, heardAt: null, fault: "" };
 
 function route() {
   const [wanted, query] = location.hash.slice(1).split("?");
   const name = views.has(wanted) ? wanted : "racks";
-  return { name, parameters: Object.fromEntries(new URLSearchParams(query)) };
+  const given = new URLSearchParams(query);
+  return { name, parameters: { ...Object.fromEntries(given), tag: given.getAll("tag") } };
 }
 
 function showVerdict(tone, text) {
   element("verdict").className = `verdict ${tone}`;
   render(element("verdict"), text);
-  document.title = tone === "good" ? "MPSU gateway" : `${text} · MPSU gateway`;
+  document.title = tone === "good" ? NAME : `${text} · ${NAME}`;
 }
 
 function drawFrame(current, status) {
   render(element("tabs"), [...views].map(([name, view]) =>
-    h("a", { href: link(name), "aria-current": name === current && "page" }, view.title)));
-  render(element("about"),
-    `mpsud ${status.version} · up ${duration(status.uptime_ms)} · read-only · ${clock(status.time)}`);
-  const troubles = troublesOf(status);
-  const worst = troubles.find((trouble) => trouble.tone === "bad") ?? troubles[0];
-  const more = troubles.length > 1 ? ` +${troubles.length - 1}` : "";
-  showVerdict(worst?.tone ?? "good", worst ? worst.brief + more : "All good");
+    h("a", { href: link(name), "aria-current": name === current && "page" }, view.title,
+      view === alarmsView && status.alarms > 0 && h("b.tally", count(status.alarms)))));
+  render(element("about"), t("mpsud {version} · up {uptime} · read-only · {time}",
+    { version: status.version, uptime: duration(status.uptime_ms), time: clock(status.time) }));
+  showVerdict(...verdictOf(status));
 }
 
 // Runs by the clock too, so that a request that hangs cannot leave old values looking live. In a
@@ -81,19 +53,21 @@ function showConnection() {
   document.body.classList.toggle("lost", isLost);
   element("lost").hidden = !isLost;
   if (isLost) {
-    const since = state.heardAt ? ` Nothing below is live: it is from ${clock(state.heardAt)}.`
-      : "";
-    render(element("lost"), `${state.fault || "No connection to the gateway."}${since}`);
-    showVerdict("bad", "No connection");
+    const since = state.heardAt &&
+      t("Nothing below is live: it is from {time}.", { time: clock(state.heardAt) });
+    render(element("lost"), [state.fault || t("No connection to the gateway."), " ", since]);
+    showVerdict("bad", t("No connection"));
   }
 }
 
-async function drawView(view, context) {
+// Gives the function that draws, so that a round that has been overtaken draws nothing.
+async function loadView(view, context) {
   try {
-    return view.draw(await view.load(context), context);
+    const data = await view.load(context);
+    return () => view.draw(data, context);
   } catch (error) {
     if (!error.isRefusal) throw error;
-    return note(`The gateway says: ${error.message}.`);
+    return () => note(reasonOf(error));
   }
 }
 
@@ -106,28 +80,31 @@ async function refresh() {
   try {
     const status = await api("status");
     const heardAt = Date.now();
-    const content = await drawView(views.get(name), { api, status, parameters, amend });
+    const draw = await loadView(views.get(name), { api, status, parameters, amend, redraw: refresh });
     if (round !== state.round) return;
     if (element("view").className !== name) element("view").replaceChildren();
     element("view").className = name;
-    render(element("view"), content);
+    render(element("view"), draw());
     drawFrame(name, status);
     Object.assign(state, { heardAt, fault: "" });
   } catch (error) {
     if (round !== state.round) return;
-    state.cache.clear();
-    state.fault = error.isRefusal ? `The gateway refuses: ${error.message}.`
-      : "No connection to the gateway.";
+    forgetAnswers();
+    state.fault = reasonOf(error);
   }
   showConnection();
   state.timer = setTimeout(refresh, PERIOD_MS);
 }
 
 function startAfresh() {
-  state.cache.clear();
+  forgetAnswers();
   refresh();
 }
 
+document.documentElement.lang = locale.language;
+element("tabs").setAttribute("aria-label", t("Views"));
+render(element("name"), NAME);
+showVerdict("", t("Connecting"));
 addEventListener("hashchange", startAfresh);
 document.addEventListener("visibilitychange", startAfresh);
 setInterval(showConnection, PERIOD_MS);

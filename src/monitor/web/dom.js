@@ -1,9 +1,13 @@
 // Views describe what should be on the page, and render() changes only what differs, so that
 // focus, selection and scrolling survive each update. Text only ever goes in as textContent.
 
+import { t } from "./language.js";
+
+export const PAGE_SIZE = 100;
 const SVG = "http://www.w3.org/2000/svg";
 
 // h("td.number", {title: "..."}, "12"). Attributes are optional; empty children are left out.
+// A child may also be a real node, whose inside is then left to its owner.
 export function h(selector, ...rest) {
   const [tag, ...classes] = selector.split(".");
   const hasAttributes = rest[0]?.constructor === Object && !("tag" in rest[0]);
@@ -29,29 +33,41 @@ function update(node, wanted) {
     else if (value === null || value === false) node.removeAttribute(name);
     else if (node.getAttribute(name) !== String(value)) node.setAttribute(name, value);
   }
+  // Once somebody has typed in a field, its attribute no longer shows.
+  if (wanted.tag === "input" && node !== document.activeElement && node.value !== wanted.attributes.value) {
+    node.value = wanted.attributes.value;
+  }
   node.shown = wanted.attributes;
   render(node, wanted.children);
 }
+
+const suits = (node, wanted) => (wanted instanceof Node ? node === wanted
+  : node && node.localName === wanted.tag && (!wanted.tag || "shown" in node));
 
 export function render(parent, children) {
   const list = [children].flat(Infinity).filter((child) => child || child === 0);
   list.forEach((wanted, index) => {
     let node = parent.childNodes[index];
-    if (!node || node.localName !== wanted.tag) {
-      const fresh = create(wanted, parent);
+    if (!suits(node, wanted)) {
+      const fresh = wanted instanceof Node ? wanted : create(wanted, parent);
       if (node) node.replaceWith(fresh);
       else parent.append(fresh);
       node = fresh;
     }
-    update(node, wanted);
+    if (node !== wanted) update(node, wanted);
   });
   while (parent.childNodes.length > list.length) parent.lastChild.remove();
 }
 
-export function link(view, parameters = {}) {
-  const given = Object.entries(parameters).filter(([, value]) => value);
-  return `#${view}${given.length ? "?" : ""}${new URLSearchParams(given)}`;
-}
+// An array repeats its parameter, and what is empty is left out.
+export const query = (parameters) => String(new URLSearchParams(Object.entries(parameters)
+  .flatMap(([name, values]) => [values].flat().filter(Boolean).map((value) => [name, value]))));
+
+export const link = (view, parameters = {}) => `#${view}?${query(parameters)}`.replace(/\?$/, "");
+
+// A long name may be broken after its underscores.
+export const breakable = (name) =>
+  name.match(/[^_]+_*|_+/g).map((part, i) => [i > 0 && h("wbr"), part]);
 
 export const badge = (tone, text) => h("span.badge", { class: tone }, text);
 export const note = (...text) => h("p.note", text);
@@ -70,5 +86,20 @@ export function table(kind, columns, rows) {
 
 // Each choice is [text, href, whether it is the current one].
 export const choices = (list) =>
-  h("div.choices", list.map(([text, href, current]) =>
+  h("div.choices", list.filter(Boolean).map(([text, href, current]) =>
     h("a", { href, "aria-current": current && "true" }, text)));
+
+const pageOf = (parameters) => Math.max(0, Math.min(999, parseInt(parameters.page, 10) || 0));
+export const offsetOf = (parameters) => pageOf(parameters) * PAGE_SIZE;
+
+// The summary stands alone where one page holds everything.
+export function pager(view, parameters, total, summary) {
+  const page = pageOf(parameters);
+  const to = (text, other) => [text, link(view, { ...parameters, page: other })];
+  const [first, last] = [page * PAGE_SIZE + 1, Math.min(total, (page + 1) * PAGE_SIZE)];
+  if (page === 0 && last === total) return h("span.aside", summary);
+  return [
+    h("span.aside", first > last ? summary : t("{first}–{last} of {total}", { first, last, total })),
+    choices([page > 0 && to(t("Previous"), page - 1), last < total && to(t("Next"), page + 1)]),
+  ];
+}

@@ -1,35 +1,49 @@
-// Numbers and times in words, the same in every browser language.
+// Numbers and times, as the page's language writes them.
+
+import { locale, t } from "./language.js";
 
 export const NOTHING = "–";
 
-export function number(value) {
-  if (value === null || value === undefined) return NOTHING;
-  if (Number.isInteger(value)) return String(value);
-  return Math.abs(value) >= 1e4 ? value.toFixed(1) : value.toPrecision(Math.abs(value) < 1 ? 3 : 5);
+const isAbsent = (value) => value === null || value === undefined;
+const formats = new Map();
+
+// Making a format costs far more than using it.
+function withDecimals(least, most) {
+  const key = `${least} ${most}`;
+  if (!formats.has(key)) {
+    formats.set(key, new Intl.NumberFormat(locale,
+      { minimumFractionDigits: least, maximumFractionDigits: most, useGrouping: "min2" }));
+  }
+  return formats.get(key);
 }
 
-export const count = (value) => value.toLocaleString("en").replaceAll(",", "\u202f");
-export const plural = (value, noun) => `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
+// Always that many decimals, and no minus on what rounds to zero.
+export function fixed(value, decimals) {
+  if (isAbsent(value)) return NOTHING;
+  return withDecimals(decimals, decimals).format(Math.abs(value) < 0.5 / 10 ** decimals ? 0 : value);
+}
+
+// For a setting, such as a limit, which must lose none of its digits.
+export const exact = (value) => (isAbsent(value) ? NOTHING : withDecimals(0, 9).format(value + 0));
+export const count = (value) => fixed(value, 0);
 
 export function duration(ms) {
-  if (ms === null || ms === undefined) return NOTHING;
-  if (ms < 1e3) return `${Math.round(ms)} ms`;
-  if (ms < 120e3) return `${(ms / 1e3).toFixed(ms < 10e3 ? 1 : 0)} s`;
-  if (ms < 7200e3) return `${Math.round(ms / 60e3)} min`;
-  return ms < 172800e3 ? `${Math.round(ms / 3600e3)} h` : `${Math.round(ms / 86400e3)} d`;
+  if (isAbsent(ms)) return NOTHING;
+  if (ms < 1e3) return t("{n} ms", { n: count(ms) });
+  if (ms < 120e3) return t("{n} s", { n: fixed(ms / 1e3, ms < 10e3 && ms % 1e3 ? 1 : 0) });
+  if (ms < 7200e3) return t("{n} min", { n: count(ms / 60e3) });
+  return ms < 172800e3 ? t("{n} h", { n: count(ms / 3600e3) })
+    : t("{n} d", { n: count(ms / 86400e3) });
 }
 
-const two = (value) => String(value).padStart(2, "0");
-
-// These two are in the browser's time zone.
-export function clock(time) {
-  const at = new Date(time);
-  return `${two(at.getHours())}:${two(at.getMinutes())}:${two(at.getSeconds())}`;
+function timeFormat(parts) {
+  const format = new Intl.DateTimeFormat(locale, { hourCycle: "h23", ...parts });
+  return (time) => format.format(new Date(time));
 }
 
-export function day(time) {
-  const at = new Date(time);
-  return `${at.getFullYear()}-${two(at.getMonth() + 1)}-${two(at.getDate())}`;
-}
-
-export const address = (row) => (row.table ? `${row.table} ${row.address}` : NOTHING);
+// These are in the browser's time zone.
+export const minute = timeFormat({ hour: "2-digit", minute: "2-digit" });
+export const clock = timeFormat({ hour: "2-digit", minute: "2-digit", second: "2-digit" });
+export const shortDay = timeFormat({ day: "numeric", month: "short" });
+export const day = timeFormat({ day: "2-digit", month: "2-digit", year: "numeric" });
+export const moment = (time) => `${day(time)} ${clock(time)}`;

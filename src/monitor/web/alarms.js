@@ -1,0 +1,67 @@
+// The present alarms, under the troubles that may be hiding others.
+
+import { PAGE_SIZE, breakable, choices, h, link, note, offsetOf, pager, table } from "./dom.js";
+import { duration, exact, fixed, moment } from "./format.js";
+import { t } from "./language.js";
+import { tagBadge, tagName, tagValue } from "./tags.js";
+import { alarmCount, banners } from "./troubles.js";
+
+const signalUnit = ({ signal }) => (signal.endsWith("mA") ? t("mA") : t("V"));
+
+// For a faulty signal, what is at the terminals and what should be.
+const value = (alarm) => (alarm.cause !== "signal_fault" ? tagValue(alarm)
+  : [h("strong.warn", fixed(alarm.signal_level, 2)), h("small", ` ${signalUnit(alarm)}`)]);
+
+function limit(alarm) {
+  if (alarm.cause === "signal_fault") {
+    const ends = alarm.signal.match(/^(.+?)-(.+?)(?:mA|V)$/).slice(1).map(Number);
+    return `${ends.map(exact).join("–")} ${signalUnit(alarm)}`;
+  }
+  return `${alarm.cause === "below" ? "≥" : "≤"} ${exact(alarm.limit)} ${alarm.unit}`;
+}
+
+function source({ rack, source: name }) {
+  const channel = name.slice(rack.length + 1);
+  return [h("a", { href: link("racks", { rack, module: channel.split(".")[0] }) }, breakable(rack)),
+    h("small", channel)];
+}
+
+function since({ alarm_since: at }, now) {
+  const seconds = Math.max(1, Math.round((now - Date.parse(at)) / 1e3));
+  return at && [h("span", moment(at)), h("small", duration(seconds * 1e3))];
+}
+
+const columns = (now) => [
+  [t("Tag"), "name", tagName],
+  [t("What is wrong"), "state", tagBadge],
+  [t("Value"), "number value", value],
+  [t("Allowed"), "span", limit],
+  [t("Rack"), "place", source],
+  [t("Since"), "time", (alarm) => since(alarm, now)],
+];
+
+function filter({ racks }, chosen) {
+  const listed = racks.filter(({ name, alarms }) => alarms > 0 || name === chosen);
+  return racks.length > 1 && listed.length > 0 && choices([[t("All"), link("alarms"), !chosen],
+    ...listed.map(({ name, alarms }) =>
+      [[name, h("b.tally", alarms)], link("alarms", { rack: name }), name === chosen])]);
+}
+
+export const alarmsView = {
+  title: t("Alarms"),
+  load: ({ api, parameters }) =>
+    api("alarms", { rack: parameters.rack, limit: PAGE_SIZE, offset: offsetOf(parameters) }),
+  draw({ total, alarms, tags_without_data: n }, { status, parameters }) {
+    const isBlind = n > 0 || !status.healthy;
+    return [
+      banners(status),
+      n > 0 && h("a.alert.warn", { href: link("tags", { abnormal: 1, rack: parameters.rack }) },
+        t("{n} tag has no data, so its alarms are not known.|{n} tags have no data, so their alarms are not known.", { n })),
+      h("div.tools", filter(status, parameters.rack),
+        total > 0 && pager("alarms", parameters, total, alarmCount(total))),
+      total > 0 ? table("alarms", columns(Date.parse(status.time)), alarms)
+        : note(isBlind ? t("No alarms are known, but not all data is coming in.")
+          : t("There are no alarms.")),
+    ];
+  },
+};

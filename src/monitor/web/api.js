@@ -1,0 +1,40 @@
+// Asking the gateway. An error with isRefusal carries the gateway's own reason.
+
+import { query } from "./dom.js";
+import { t } from "./language.js";
+
+const PATIENCE_MS = 10000;
+
+const cache = new Map();
+
+export async function ask(name, parameters, signal) {
+  const response = await fetch(`api/v1/${name}?${query(parameters)}`, { signal });
+  if (response.ok) return response;
+  throw Object.assign(new Error((await response.json()).error), { isRefusal: true });
+}
+
+const fetchJson = async (name, parameters) =>
+  (await ask(name, parameters, AbortSignal.timeout(PATIENCE_MS))).json();
+
+// With periodMs, the last answer or refusal is used while a newer one is on its way, so that a
+// slow disk does not hold up live values.
+export function api(name, parameters = {}, periodMs = 0) {
+  if (!periodMs) return fetchJson(name, parameters);
+  const key = query(parameters);
+  let kept = cache.get(name);
+  if (kept?.key !== key) {
+    kept = { key, dueAt: performance.now() + periodMs, answer: fetchJson(name, parameters) };
+    cache.set(name, kept);
+  } else if (performance.now() > kept.dueAt) {
+    const answer = fetchJson(name, parameters);
+    const settle = () => Object.assign(kept, { answer, dueAt: performance.now() + periodMs });
+    kept.dueAt = Infinity;
+    answer.then(settle, settle);
+  }
+  return kept.answer;
+}
+
+export const forgetAnswers = () => cache.clear();
+
+export const reasonOf = (error) => (error.isRefusal
+  ? t("The gateway says: {reason}.", { reason: error.message }) : t("No connection to the gateway."));

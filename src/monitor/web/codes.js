@@ -1,0 +1,51 @@
+// The gateway's codes in words. For a code that is not here, the gateway's own text is shown.
+
+import { NOTHING } from "./format.js";
+import { t } from "./language.js";
+
+export const [GOOD, NOT_READ, SCAN_STOPPED, SIGNAL_FAULT] = [0, 1, 4, 8];
+export const [BELOW, ABOVE] = [1, 2];
+export const [MODULES_CHANGED, RESTART_FAILED, NOT_DISCOVERED, RESTARTING] = [1, 2, 3, 4];
+
+const QUALITIES = [
+  t("good"), t("not read yet"), t("no answer"), t("module error"), t("scan stopped"),
+  t("gone from the rack"), t("stale"), t("self-test failed"), t("signal fault"),
+];
+const SELF_TESTS = [
+  t("passed"), t("controller scratch RAM"), t("controller RAM"), t("data mismatch"), t("checksum"),
+  t("basic instructions"), t("extended arithmetic"), t("hang"), t("scheduled interrupts"),
+  t("unscheduled interrupts"), t("wrong character"), t("not ready"),
+];
+const STORE_FAULTS = [
+  null, t("the state files cannot be written; check the disk"),
+  t("stored state was lost; check outputs and totals, then acknowledge"),
+];
+const EVENT_KINDS = {
+  start: t("start"), stop: t("stop"), reload: t("reload"), link_up: t("link up"),
+  link_down: t("link down"), module: t("module"), limit: t("limit"), signal: t("signal"),
+  watchdog: t("watchdog"), command: t("command"), output: t("output"), recorder: t("recorder"),
+};
+const TABLES = {
+  coil: t("coil"), discrete: t("discrete"), input: t("input"), holding: t("holding"),
+};
+// As the built-in types describe themselves. A [type] section's own words are left as they are.
+const MODULE_KINDS = new Map([
+  ["16 discrete inputs", t("16 discrete inputs")], ["32 discrete inputs", t("32 discrete inputs")],
+  ["8 discrete outputs", t("8 discrete outputs")], ["16 discrete outputs", t("16 discrete outputs")],
+  ["32 discrete outputs", t("32 discrete outputs")], ["16 relays", t("16 relays")],
+  ["8 analog inputs", t("8 analog inputs")], ["16 analog outputs", t("16 analog outputs")],
+  ["32 counters", t("32 counters")], ["user module", t("user module")],
+  ["unknown type", t("unknown type")],
+]);
+
+export const qualityText = (row) => QUALITIES[row.quality] ?? row.quality_text;
+export const selfTestText = ({ test }) => SELF_TESTS[test] ?? t("code {n}", { n: test });
+export const storeText = (rack) => STORE_FAULTS[rack.store_fault] ?? rack.store_fault_text;
+export const eventText = ({ kind }) => EVENT_KINDS[kind] ?? kind;
+export const moduleText = ({ description }) => MODULE_KINDS.get(description) ?? description;
+export const address = (row) => (row.table ? `${TABLES[row.table]} ${row.address}` : NOTHING);
+
+export function toneOf(quality) {
+  if (quality === GOOD) return "good";
+  return quality === NOT_READ || quality === SCAN_STOPPED ? "warn" : "bad";
+}

@@ -1,0 +1,88 @@
+// How a tag is shown everywhere, and the list of all tags.
+
+import { ABOVE, BELOW, GOOD, SIGNAL_FAULT, address, qualityText, toneOf } from "./codes.js";
+import {
+  PAGE_SIZE, badge, breakable, choices, h, link, note, offsetOf, pager, table,
+} from "./dom.js";
+import { NOTHING, duration, exact, fixed } from "./format.js";
+import { t } from "./language.js";
+
+export const searchBox = ({ parameters, amend }) =>
+  h("input", {
+    type: "search", placeholder: t("Find a tag"), "aria-label": t("Find a tag"), maxlength: 200,
+    value: parameters.search ?? "",
+    oninput: (event) => amend({ search: event.target.value, page: null }),
+  });
+
+export function alarmText(tag) {
+  if (tag.status === BELOW) return t("below min");
+  return tag.status === ABOVE ? t("above max") : qualityText(tag);
+}
+
+export function tagBadge(tag) {
+  if (tag.alarm) return badge("alarm", alarmText(tag));
+  return tag.assumed && tag.quality === GOOD ? badge("idle", t("assumed"))
+    : badge(toneOf(tag.quality), qualityText(tag));
+}
+
+export const valueText = (tag, value) =>
+  tag.states?.[value] ?? (tag.type === "bit" ? [t("off"), t("on")][value] : null) ??
+    fixed(value, tag.decimals);
+
+// Old data is struck through. What a faulty signal would scale to was never a value at all.
+export const tagValue = (tag) => [
+  h("strong", { class: tag.quality === GOOD ? tag.alarm && "warn" : "old" },
+    valueText(tag, tag.quality === SIGNAL_FAULT ? null : tag.last_value)),
+  tag.unit && h("small", ` ${tag.unit}`),
+];
+
+export const tagName = (tag) => [
+  tag.recorded ? h("a", { href: link("trends", { tag: tag.name }) }, breakable(tag.name))
+    : h("span", breakable(tag.name)),
+  h("small", { title: tag.description || null }, tag.description),
+];
+
+// The limits take the middle of the gauge, so that a value beyond them can be seen to be so.
+function limits({ min, max, value }) {
+  if (min === null && max === null) return null;
+  if (min === null || max === null) return min === null ? `≤ ${exact(max)}` : `≥ ${exact(min)}`;
+  const at = Math.max(2, Math.min(98, 12 + 76 * (value - min) / (max - min || 1)));
+  return h("div.limits", h("span", exact(min)),
+    h("svg.gauge", { viewBox: "0 0 100 12", preserveAspectRatio: "none" },
+      h("rect.track", { y: 4, width: 100, height: 4 }),
+      h("rect.range", { x: 12, y: 4, width: 76, height: 4 }),
+      value !== null && h("rect.needle", { x: at - 1.5, width: 3, height: 12 })),
+    h("span", exact(max)));
+}
+
+const columns = [
+  [t("Tag"), "name", tagName],
+  [t("Value"), "number value", tagValue],
+  [t("State"), "state", tagBadge],
+  [t("Limits"), "span", limits],
+  [t("Age"), "number wide age", (tag) => duration(tag.age_ms)],
+  [t("Source"), "wide quiet", (tag) => tag.source],
+  [t("Address"), "wide quiet", (tag) => (tag.table ? `${address(tag)}, ${tag.type}` : NOTHING)],
+];
+
+export const tagsView = {
+  title: t("Tags"),
+  load: ({ api, parameters }) => api("tags", {
+    search: parameters.search, abnormal: parameters.abnormal, rack: parameters.rack,
+    limit: PAGE_SIZE, offset: offsetOf(parameters),
+  }),
+  draw({ total, tags }, context) {
+    const { search, abnormal, rack } = context.parameters;
+    if (context.status.racks.every((one) => one.tags === 0)) {
+      return note(t("There are no tags. A [tag NAME] section gives a channel a name, a unit and limits."));
+    }
+    return [
+      h("div.tools", searchBox(context),
+        choices([[t("All"), link("tags", { search }), !abnormal && !rack],
+          [t("Abnormal"), link("tags", { search, abnormal: 1 }), Boolean(abnormal)],
+          rack && [rack, link("tags", { search, rack }), true]]),
+        pager("tags", context.parameters, total, t("{n} tag|{n} tags", { n: total }))),
+      tags.length ? table("tags", columns, tags) : note(t("No tag matches.")),
+    ];
+  },
+};

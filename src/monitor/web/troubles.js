@@ -1,0 +1,80 @@
+// What is wrong beside the tags' alarms, and the verdict that sums up both.
+
+import {
+  MODULES_CHANGED, RESTARTING, RESTART_FAILED, qualityText, storeText, toneOf,
+} from "./codes.js";
+import { h, link } from "./dom.js";
+import { t } from "./language.js";
+
+export const alarmCount = (n) => t("{n} alarm|{n} alarms", { n });
+
+// A module that is read only on demand is not at fault for being old.
+export const moduleTone = (module) =>
+  (!module.known || (module.scan === false && toneOf(module.quality) === "warn")
+    ? "idle" : toneOf(module.quality));
+
+function linkTrouble(rack) {
+  if (rack.wrong_rack) return [t("Wrong rack"), rack.trouble];
+  if (!rack.link_up) return [t("Link down"), rack.trouble];
+  return [t("Not ready"),
+    rack.state === RESTARTING ? t("It is restarting.") : t("Its modules are not known yet.")];
+}
+
+function rackTroubles(rack) {
+  const trouble = (tone, brief, detail) =>
+    ({ tone, brief, rack, text: `${rack.name}: ${brief.toLowerCase()}.`, detail });
+  const isServing = rack.trouble === null;
+  const failing = rack.modules.filter((module) => isServing && moduleTone(module) === "bad");
+  return [
+    !isServing && trouble("bad", ...linkTrouble(rack)),
+    rack.watchdog_tripped && trouble("bad", t("Watchdog tripped"), rack.watchdog_latched
+      ? t("The outputs go to their safe values, and writes are refused. Acknowledge with mpsuctl ack.")
+      : t("The outputs go to their safe values. Acknowledge with mpsuctl ack.")),
+    rack.store_fault !== 0 && trouble("bad", t("Store fault"), storeText(rack)),
+    rack.state === RESTART_FAILED && trouble("bad", t("Restart failed")),
+    failing.length > 0 && trouble("bad", t("{n} module bad|{n} modules bad", { n: failing.length }),
+      failing.map((module) => `${module.name}: ${qualityText(module)}`).join("; ")),
+    rack.state === MODULES_CHANGED && trouble("warn", t("Modules changed"),
+      t("Check them, then acknowledge with mpsuctl ack.")),
+    rack.scan_stopped && trouble("warn", t("Scan stopped"), t("Start it with mpsuctl resume.")),
+  ].filter(Boolean);
+}
+
+const worstFirst = (a, b) => (b.tone === "bad") - (a.tone === "bad");
+
+function troublesOf(status) {
+  const recorder = status.recorder?.working === false && {
+    tone: "warn", brief: t("Recorder failing"), text: t("The recorder is failing."),
+    detail: status.recorder.fault,
+  };
+  return [...status.racks.flatMap(rackTroubles), recorder].filter(Boolean).sort(worstFirst);
+}
+
+export function rackTone(rack) {
+  const [worst] = rackTroubles(rack).sort(worstFirst);
+  return worst?.tone ?? (rack.alarms + rack.tags_without_data > 0 ? "warn" : "good");
+}
+
+// The alarms are counted apart from the troubles, so that neither hides the other.
+export function verdictOf(status) {
+  const troubles = troublesOf(status);
+  const [worst] = troubles;
+  const unknown = status.tags_without_data;
+  const parts = [
+    worst && worst.brief + (troubles.length > 1 ? ` (+${troubles.length - 1})` : ""),
+    status.alarms > 0 && alarmCount(status.alarms),
+    !worst && unknown > 0 && t("{n} tag without data|{n} tags without data", { n: unknown }),
+  ].filter(Boolean);
+  return parts.length ? [worst?.tone ?? "warn", parts.join(" · ")] : ["good", t("All good")];
+}
+
+// Those of the given rack come first.
+export function banners(status, rack, most = Infinity) {
+  const troubles = troublesOf(status).sort((a, b) => (b.rack === rack) - (a.rack === rack));
+  const n = troubles.length - most;
+  return h("div.alerts",
+    troubles.slice(0, most).map(({ tone, text, detail }) =>
+      h("p.alert", { class: tone }, h("b", text), " ", detail)),
+    n > 0 && h("a.alert.bad", { href: link("alarms") },
+      t("And {n} more trouble|And {n} more troubles", { n })));
+}
