@@ -30,6 +30,7 @@ unit = m3/h
 [tag level]
 source = boiler.M204_01.0
 min = 0.5
+decimals = 3
 
 [tag valve]
 source = boiler.M201_00.4

@@ -1,9 +1,9 @@
 // The present alarms, under the troubles that may be hiding others.
 
-import { PAGE_SIZE, breakable, choices, h, link, note, offsetOf, pager, table } from "./dom.js";
+import { PAGE_SIZE, choices, h, link, note, offsetOf, pager, table } from "./dom.js";
 import { duration, exact, fixed, moment } from "./format.js";
 import { t } from "./language.js";
-import { tagBadge, tagName, tagValue } from "./tags.js";
+import { tagBadge, tagName, tagSource, tagValue } from "./tags.js";
 import { alarmCount, banners } from "./troubles.js";
 
 const signalUnit = ({ signal }) => (signal.endsWith("mA") ? t("mA") : t("V"));
@@ -20,23 +20,15 @@ function limit(alarm) {
   return `${alarm.cause === "below" ? "≥" : "≤"} ${exact(alarm.limit)} ${alarm.unit}`;
 }
 
-function source({ rack, source: name }) {
-  const channel = name.slice(rack.length + 1);
-  return [h("a", { href: link("racks", { rack, module: channel.split(".")[0] }) }, breakable(rack)),
-    h("small", channel)];
-}
-
-function since({ alarm_since: at }, now) {
-  const seconds = Math.max(1, Math.round((now - Date.parse(at)) / 1e3));
-  return at && [h("span", moment(at)), h("small", duration(seconds * 1e3))];
-}
+const since = ({ alarm_since: at }, now) =>
+  at && [h("span", moment(at)), h("small", duration(Math.max(1e3, now - Date.parse(at)), 0))];
 
 const columns = (now) => [
   [t("Tag"), "name", tagName],
   [t("What is wrong"), "state", tagBadge],
   [t("Value"), "number value", value],
   [t("Allowed"), "span", limit],
-  [t("Rack"), "place", source],
+  [t("Rack"), "place", tagSource],
   [t("Since"), "time", (alarm) => since(alarm, now)],
 ];
 

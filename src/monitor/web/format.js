@@ -27,10 +27,10 @@ export function fixed(value, decimals) {
 export const exact = (value) => (isAbsent(value) ? NOTHING : withDecimals(0, 9).format(value + 0));
 export const count = (value) => fixed(value, 0);
 
-export function duration(ms) {
+export function duration(ms, decimals = 1) {
   if (isAbsent(ms)) return NOTHING;
   if (ms < 1e3) return t("{n} ms", { n: count(ms) });
-  if (ms < 120e3) return t("{n} s", { n: fixed(ms / 1e3, ms < 10e3 && ms % 1e3 ? 1 : 0) });
+  if (ms < 120e3) return t("{n} s", { n: fixed(ms / 1e3, ms < 10e3 ? decimals : 0) });
   if (ms < 7200e3) return t("{n} min", { n: count(ms / 60e3) });
   return ms < 172800e3 ? t("{n} h", { n: count(ms / 3600e3) })
     : t("{n} d", { n: count(ms / 86400e3) });

@@ -4,7 +4,7 @@ import { GOOD, address, moduleText, qualityText, selfTestText, toneOf } from "./
 import { badge, h, link, table } from "./dom.js";
 import { NOTHING, duration, fixed } from "./format.js";
 import { t } from "./language.js";
-import { alarmText, tagName, tagValue } from "./tags.js";
+import { alarmText, tagLink, tagValue } from "./tags.js";
 import { alarmCount, moduleTone } from "./troubles.js";
 
 const FULL_SCALE_VOLTS = 10.235;
@@ -43,11 +43,11 @@ const readout = (channel) =>
     h("div", h("span", label(channel)), h("b", raw(channel, 3))),
     channel.kind === "analog" && meter(channel.last_value));
 
-// The alarm's words have a place of their own, so that nothing moves when they come and go.
 const tagRow = (tag, number, aside) =>
   h("div.tag", { class: `${marks(tag)} ${tag.alarm ? "alarm" : ""}`, "data-tag": tag.name },
-    h("span.channel", number), tagName(tag), h("span.value", tagValue(tag)),
-    h("span.remark", (tag.alarm || tag.quality !== GOOD) && h("em", alarmText(tag)), aside));
+    h("span.channel", number), tagLink(tag), h("span.value", tagValue(tag)),
+    h("span.about", h("small", { title: tag.description || null }, tag.description),
+      (tag.alarm || tag.quality !== GOOD) && h("em", alarmText(tag)), aside));
 
 function leftOut(channel, rack) {
   const n = channel.tag_count - channel.tags.length;
@@ -123,7 +123,8 @@ export function moduleCard(module, channels, rack) {
 }
 
 export const channelTable = (channels) => table("channels", [
-  [t("Channel"), "", (row) => `${row.module}.${label(row)}`],
+  [t("Channel"), "name", (row) =>
+    [`${row.module}.${label(row)}`, h("small", row.tags.map(({ name }) => name).join(", "))]],
   [t("Value"), "number", (row) => h("b", { class: row.quality !== GOOD && "old" }, raw(row, 5))],
   [t("Quality"), "", (row) => badge(toneOf(row.quality), qualityText(row))],
   [t("Age"), "number wide", (row) => (row.assumed ? t("assumed") : duration(row.age_ms))],

@@ -71,7 +71,7 @@ function underlay(canvas, area, graph, pens, end) {
 
 function valueAxis([{ tag }]) {
   const axis = {
-    axisLabelWidth: 52, pixelsPerLabel: 32, valueRange: null, ticker: Dygraph.numericTicks,
+    axisLabelWidth: 52, pixelsPerLabel: 24, valueRange: null, ticker: Dygraph.numericTicks,
     axisLabelFormatter: (value) => (Math.abs(value) < 1e6 ? exact(value) : compact.format(value)),
   };
   if (!isDiscrete(tag)) return axis;

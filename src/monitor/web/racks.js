@@ -9,10 +9,13 @@ import { alarmCount, banners, moduleTone, rackTone } from "./troubles.js";
 
 const MOST_BANNERS = 3;
 
+// A dot grows into the count of its alarms.
+const dot = (tone, alarms) => (alarms === 0 ? h("i.dot", { class: tone })
+  : h("i.dot.tally", { class: tone === "bad" ? tone : "warn", title: alarmCount(alarms) }, count(alarms)));
+
 const entry = (kind, { name, alarms }, parameters, isCurrent, tone, aside) =>
-  h(`a.${kind}`, { href: link("racks", parameters), title: name, "aria-current": isCurrent && "true" },
-    h("i.dot", { class: alarms > 0 && tone !== "bad" ? "warn" : tone }), h("b", kind === "rack" ? breakable(name) : name),
-    h("span", aside), alarms > 0 && h("em.tally", { title: alarmCount(alarms) }, count(alarms)));
+  h(`a.${kind}`, { href: link("racks", parameters), "aria-current": isCurrent && "true" },
+    dot(tone, alarms), h("b", kind === "rack" ? breakable(name) : name), aside && h("span", aside));
 
 const tree = (status, chosenRack, chosenModule) =>
   h("div.side",

@@ -4,7 +4,7 @@ import { ABOVE, BELOW, GOOD, SIGNAL_FAULT, address, qualityText, toneOf } from "
 import {
   PAGE_SIZE, badge, breakable, choices, h, link, note, offsetOf, pager, table,
 } from "./dom.js";
-import { NOTHING, duration, exact, fixed } from "./format.js";
+import { duration, exact, fixed } from "./format.js";
 import { t } from "./language.js";
 
 export const searchBox = ({ parameters, amend }) =>
@@ -36,11 +36,17 @@ export const tagValue = (tag) => [
   tag.unit && h("small", ` ${tag.unit}`),
 ];
 
-export const tagName = (tag) => [
-  tag.recorded ? h("a", { href: link("trends", { tag: tag.name }) }, breakable(tag.name))
-    : h("span", breakable(tag.name)),
-  h("small", { title: tag.description || null }, tag.description),
-];
+export const tagLink = ({ name, recorded }) =>
+  (recorded ? h("a", { href: link("trends", { tag: name }) }, breakable(name))
+    : h("span", breakable(name)));
+
+export const tagName = (tag) => [tagLink(tag), h("small", tag.description)];
+
+export function tagSource({ rack, source }) {
+  const channel = source.slice(rack.length + 1);
+  return [h("a", { href: link("racks", { rack, module: channel.split(".")[0] }) }, breakable(rack)),
+    h("small", channel)];
+}
 
 // The limits take the middle of the gauge, so that a value beyond them can be seen to be so.
 function limits({ min, max, value }) {
@@ -61,8 +67,8 @@ const columns = [
   [t("State"), "state", tagBadge],
   [t("Limits"), "span", limits],
   [t("Age"), "number wide age", (tag) => duration(tag.age_ms)],
-  [t("Source"), "wide quiet", (tag) => tag.source],
-  [t("Address"), "wide quiet", (tag) => (tag.table ? `${address(tag)}, ${tag.type}` : NOTHING)],
+  [t("Source"), "wide quiet place", tagSource],
+  [t("Address"), "wide quiet place", (tag) => [address(tag), tag.table && h("small", tag.type)]],
 ];
 
 export const tagsView = {
