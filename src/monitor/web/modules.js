@@ -1,7 +1,7 @@
 // A module's channels: first by their tags, and then as the rack gives them.
 
 import { GOOD, address, moduleText, qualityText, selfTestText, toneOf } from "./codes.js";
-import { badge, h, link, table } from "./dom.js";
+import { badge, h, table } from "./dom.js";
 import { NOTHING, duration, fixed } from "./format.js";
 import { t } from "./language.js";
 import { alarmText, tagLink, tagValue } from "./tags.js";
@@ -49,14 +49,8 @@ const tagRow = (tag, number, aside) =>
     h("span.about", h("small", { title: tag.description || null }, tag.description),
       (tag.alarm || tag.quality !== GOOD) && h("em", alarmText(tag)), aside));
 
-function leftOut(channel, rack) {
-  const n = channel.tag_count - channel.tags.length;
-  return n > 0 && h("a.where.more", { href: link("racks", { rack, module: channel.module }) },
-    `${label(channel)}: ${t("and {n} more", { n })}`);
-}
-
 // A tag of several bits is listed by each of its channels, and shown once.
-function bitTags(channels, rack) {
+function bitTags(channels) {
   const covered = new Map();
   for (const channel of channels) {
     for (const tag of channel.tags) {
@@ -65,20 +59,19 @@ function bitTags(channels, rack) {
   }
   const rows = [...covered.values()].map(([tag, first, ...rest]) =>
     tagRow(tag, rest.length ? `${first}–${rest.at(-1)}` : first));
-  return h("div.named.bits", rows, channels.map((channel) => leftOut(channel, rack)));
+  return h("div.named.bits", rows);
 }
 
-const namedChannel = (channel, rack) =>
+const namedChannel = (channel) =>
   h("div", { class: marks(channel), title: hint(channel), "data-name": channel.name },
     channel.tags.map((tag, i) =>
-      (i === 0 ? tagRow(tag, label(channel), h("b", raw(channel, 3))) : tagRow(tag))),
-    leftOut(channel, rack));
+      (i === 0 ? tagRow(tag, label(channel), h("b", raw(channel, 3))) : tagRow(tag))));
 
-function side(channels, rack) {
+function side(channels) {
   const [{ kind }] = channels;
-  if (kind === "bit") return [h("div.lamps", channels.map(lamp)), bitTags(channels, rack)];
+  if (kind === "bit") return [h("div.lamps", channels.map(lamp)), bitTags(channels)];
   return [
-    h("div.named", channels.filter(hasTags).map((channel) => namedChannel(channel, rack))),
+    h("div.named", channels.filter(hasTags).map(namedChannel)),
     h("div.readouts", { class: kind }, channels.filter((one) => !hasTags(one)).map(readout)),
   ];
 }
@@ -99,7 +92,8 @@ function age(module) {
   return module.scan === undefined ? t("written {time} ago", values) : t("read {time} ago", values);
 }
 
-export function moduleCard(module, channels, rack) {
+// `moreHref` leads to the tags that did not fit.
+export function moduleCard(module, channels, moreHref) {
   const sides = [false, true]
     .map((output) => channels.filter((channel) => channel.output === output))
     .filter((found) => found.length > 0);
@@ -117,7 +111,9 @@ export function moduleCard(module, channels, rack) {
       module.alarms > 0 && badge("alarm", alarmCount(module.alarms)),
       module.known && (tone !== "good" || module.alarms === 0) &&
         badge(tone, tone === "idle" ? t("on demand") : qualityText(module))),
-    sides.map((found) => [caption(found, sides), side(found, rack)]),
+    sides.map((found) => [caption(found, sides), side(found)]),
+    channels.some((channel) => channel.tag_count > channel.tags.length) &&
+      h("a.where", { href: moreHref }, t("These channels have more tags…")),
     h("p.where.foot", h("span", remarks.filter(Boolean).join(" · ")),
       h("span", module.known && module.age_ms !== null && age(module))));
 }

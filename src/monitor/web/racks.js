@@ -8,6 +8,8 @@ import { channelTable, moduleCard } from "./modules.js";
 import { alarmCount, banners, moduleTone, rackTone } from "./troubles.js";
 
 const MOST_BANNERS = 3;
+// Balanced columns leave no holes, but take the browser long to lay out.
+const MOST_BALANCED_CHANNELS = 256;
 
 // A dot grows into the count of its alarms.
 const dot = (tone, alarms) => (alarms === 0 ? h("i.dot", { class: tone })
@@ -63,12 +65,14 @@ export const racksView = {
   draw(values, context) {
     const [rack, module] = chosen(context);
     const channelsOf = ({ name }) => values.filter((channel) => channel.module === name);
+    const more = ({ name }) =>
+      (module ? link("tags", { rack: rack.name }) : link("racks", { rack: rack.name, module: name }));
     return [
       tree(context.status, rack, module),
       h("div.content", banners(context.status, rack, MOST_BANNERS), lineCard(rack),
         rack.modules.length === 0 && note(t("No modules are known yet.")),
-        h("div.modules", (module ? [module] : rack.modules).map((one) =>
-          moduleCard(one, channelsOf(one), rack.name))),
+        h("div.modules", { class: values.length > MOST_BALANCED_CHANNELS && "many" },
+          (module ? [module] : rack.modules).map((one) => moduleCard(one, channelsOf(one), more(one)))),
         module && channelTable(channelsOf(module))),
     ];
   },

@@ -108,6 +108,7 @@ export const russian = {
   "32 counters": "32 счётчика",
   "user module": "модуль пользователя",
   "unknown type": "неизвестный тип",
+  "These channels have more tags…": "У этих каналов есть ещё теги…",
   "inputs": "входы",
   "outputs": "выходы",
   "on": "вкл.",

@@ -68,13 +68,13 @@ export function verdictOf(status) {
   return parts.length ? [worst?.tone ?? "warn", parts.join(" · ")] : ["good", t("All good")];
 }
 
-// Those of the given rack come first.
+// Those of the given rack come first, and other racks' go without their details.
 export function banners(status, rack, most = Infinity) {
   const troubles = troublesOf(status).sort((a, b) => (b.rack === rack) - (a.rack === rack));
   const n = troubles.length - most;
   return h("div.alerts",
-    troubles.slice(0, most).map(({ tone, text, detail }) =>
-      h("p.alert", { class: tone }, h("b", text), " ", detail)),
+    troubles.slice(0, most).map(({ tone, text, detail, rack: its }) =>
+      h("p.alert", { class: tone }, h("b", text), " ", (!rack || !its || its === rack) && detail)),
     n > 0 && h("a.alert.bad", { href: link("alarms") },
       t("And {n} more trouble|And {n} more troubles", { n })));
 }
