@@ -1,5 +1,4 @@
 """An operator's round of the page, in Russian and on a phone."""
-import re
 from datetime import datetime
 from urllib.parse import parse_qs
 
@@ -58,7 +57,8 @@ def look_at_alarms(page):
     page.expect("html[lang=ru] #verdict", "8 тревог")
     assert page.browser.title == "8 тревог · Шлюз МПСУ"
     page.expect("#tabs .tally, .tree .tally", "8", "3", "5", "2", "1")
-    page.expect("[data-name='boiler.M204_00.0'] :is(.value, b)", "16,00 bar", "5,000 В", "1600 <u>kPa")
+    page.expect("[data-name='boiler.M204_00.0'] :is(.value, b)",
+                "16,00 bar", "5,000 В", "1600 <u>kPa")
     page.expect(".tag.alarm em", "выше нормы", "отказ сигнала", "ниже нормы")
     page.expect("[data-tag=flow] .value", "– m3/h")
     page.expect("[data-tag=valve] :is(.channel, .value)", "4–5", "shut")
@@ -91,8 +91,8 @@ def download(page, folder):
     wait_until(lambda: "renamed" in "".join(page.texts(".export .alert")))
     page.browser.find_element("css selector", "option[value=all]").click()
     page.click("#download button")
-    table = wait_until(lambda: list(folder.glob("*.csv")))[0].read_text()
-    assert re.search(";steam.*;steam_kpa.*;flow", table) and ";16;1600;" in table
+    table = wait_until(lambda: list(folder.glob("*.csv")))[0].read_text("utf-8")
+    assert ";flow [m3/h];steam [bar];steam_kpa [<u>kPa]\n" in table and ";;16;1600\n" in table
 
 
 def test_an_operators_round(plant, tmp_path):

@@ -111,5 +111,10 @@ function change(changes) {
   draw();
 }
 
+// A touch elsewhere takes a finger's cursor away.
+addEventListener("pointerdown", ({ target }) => {
+  if (state.cursor !== null && !target.closest(".pane")) change({ cursor: null });
+});
+
 // The model is {pens, range, end, version, fit(from, to), onZoom(range)}; the points stop at `end`.
 export const showChart = (model) => change({ model });

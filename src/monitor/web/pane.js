@@ -100,7 +100,7 @@ export function newPane() {
   return {
     host,
     area: () => graph?.getArea(),
-    // The version changes whenever the pens do.
+    // The version changes with anything that is drawn, but for the range.
     draw(pens, { from, to }, end, version) {
       const dateWindow = [from, to];
       // The window may have changed while another view was shown.

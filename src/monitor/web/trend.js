@@ -14,6 +14,8 @@ const MOST_TAGS = 8;
 const TAGS_LISTED = 100;
 const LIST_PERIOD_MS = 5000;
 
+const dark = matchMedia("(prefers-color-scheme: dark)");
+
 // A tag that has left the configuration still has its history.
 async function describe(api, name) {
   const gone = { name, unit: "", description: "", decimals: 3, isGone: true };
@@ -59,7 +61,7 @@ function plot(tags, range, now, linkTo, redraw) {
   // The chart can be drawn only once this view has put its node on the page.
   queueMicrotask(() => showChart({
     pens, range: isCurrent ? loaded.range : range, end: loaded?.to ?? now,
-    version: `${key} ${loaded?.key} ${loaded?.serial}`,
+    version: JSON.stringify([key, loaded?.serial, dark.matches, tags.map(({ min, max }) => [min, max])]),
     fit: (from, to) => fit(from, to, now),
     onZoom: (zoomed) => { location.hash = linkTo(rangeParameters(zoomed)); },
   }));
