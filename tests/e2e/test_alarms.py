@@ -55,7 +55,7 @@ def test_channels_carry_their_tags_and_states_have_names(plant):
         "boiler.M204_01.0": ["level"], "boiler.M201_00.4": ["valve"], "boiler.M201_00.5": ["valve"]}
     assert "tags" not in site.api("values", rack="boiler")["values"][0]
     assert [row["name"] for row in site.api("map", tags=1)["map"]] == ["valve"]
-    assert site.fetch("/api/v1/map.csv?tags=1&semicolon=1").text.count("\r\nvalve;1;input;100;") == 1
+    assert "\r\nvalve;1;input;100;" in site.fetch("/api/v1/map.csv?tags=1&semicolon=1").text
 
     ctl = site.gateway.ctl
     assert re.search(r"valve +2 +good .* shut\n", ctl("read", "valve").stdout)

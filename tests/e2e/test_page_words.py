@@ -30,11 +30,13 @@ def test_the_page_knows_the_daemons_codes():
         return re.findall(pattern, (ROOT / "src" / path).read_text(), re.MULTILINE)
 
     def table(name):
-        return re.findall(r't\("(.*?)"\)', re.search(rf"const {name} = (.*?);\n", CODE, re.DOTALL)[1])
+        source = re.search(rf"const {name} = (.*?);\n", CODE, re.DOTALL)[1]
+        return re.findall(r't\("(.*?)"\)', source)
 
     assert table("QUALITIES") == texts("rack/image.c", r'\[QUALITY_\w+\] = "(.*)"')
     assert table("STORE_FAULTS") == texts("rack/image.c", r'\[RACK_STORE_\w+\] = "(.*)"')[1:]
     assert table("SELF_TESTS") == texts("mpsu/codes.c", r'^ +"(.*)",$')
     assert set(table("EVENT_KINDS")) == {
         kind.replace("_", " ") for kind in texts("base/journal.c", r'\] = "(\w+)"')}
-    assert set(table("MODULE_KINDS")) == {"unknown type", *texts("mpsu/types.c", r'{"M\w+", "(.*?)"')}
+    assert set(table("MODULE_KINDS")) == {
+        "unknown type", *texts("mpsu/types.c", r'{"M\w+", "(.*?)"')}
