@@ -7,6 +7,7 @@ import { hasDecimalComma, t } from "./language.js";
 
 const KEEP_FILE_MS = 60000;
 const STEPS = [
+  ["", t("automatic")],
   ["1s", t("{n} s", { n: 1 })], ["10s", t("{n} s", { n: 10 })], ["1m", t("{n} min", { n: 1 })],
   ["5m", t("{n} min", { n: 5 })], ["15m", t("{n} min", { n: 15 })], ["30m", t("{n} min", { n: 30 })],
   ["1h", t("{n} h", { n: 1 })], ["1d", t("{n} d", { n: 1 })],
@@ -14,7 +15,7 @@ const STEPS = [
 const METHODS = [["mean", t("mean")], ["last", t("last")], ["min", t("least")], ["max", t("greatest")]];
 const SCOPES = [["shown", t("those on the chart")], ["all", t("all recorded")]];
 
-const state = { scope: "shown", step: "1m", method: "mean", isBusy: false, fault: "" };
+const state = { scope: "shown", step: "", method: "mean", isBusy: false, fault: "" };
 
 // Fetched, and not just linked to, so that a refusal can be shown here.
 async function save(names, { from, to }) {

@@ -181,6 +181,7 @@ export const russian = {
   "those on the chart": "с графика",
   "all recorded": "все из архива",
   "Step": "Шаг",
+  "automatic": "автоматически",
   "Value in each step": "Значение за шаг",
   "mean": "среднее",
   "last": "последнее",
