@@ -16,8 +16,9 @@ struct monitor;
 
 struct monitor_reload {
     bool applied;
-    struct error fault;       /* if not applied */
-    char needs_restart[1024]; /* changes that were left out, separated by "; " */
+    struct error fault;          /* if not applied */
+    char needs_restart[1024];    /* changes that were left out, separated by "; " */
+    const struct config *config; /* if applied; valid until the next reload */
 };
 
 /* Each must outlive the monitor. Reloads also run on the service thread, so between two of its

@@ -27,7 +27,7 @@ static const char *in_english(const char *text)
         {"rate", "скорость"},
         {"total", "сумма|итог"},
     };
-    for (size_t i = 0; i < COUNT_OF(words); i++) {
+    for (size_t i = 0; i < COUNT_OF(words) && (unsigned char)*text >= 0x80; i++) {
         if (config_find_word(text, words[i][1], '|') >= 0) {
             return words[i][0];
         }

@@ -16,7 +16,10 @@
     "august|september|october|november|december|янв|фев|февр|мар|март|апр|май|мая|июн|июнь|июл|" \
     "июль|авг|сен|сент|окт|ноя|нояб|дек"
 
-enum { WORD_SIZE = 24 };
+/* What else a time or a sum of money may hold. */
+#define ADORNMENTS "am|pm|$|€|£|¥|₽|р|руб"
+
+enum { WORD_SIZE = 24, LONGEST_DATE = 32 };
 
 struct date_parts {
     size_t numbers;
@@ -38,10 +41,10 @@ static struct date_parts parts_of(const char *text)
         } else {
             char word[WORD_SIZE] = "";
             length = strcspn(text, DIGITS DATE_MARKS);
-            bool is_month = length < sizeof word &&
-                            config_find_word(memcpy(word, text, length), MONTHS, '|') >= 0;
+            memcpy(word, text, length < sizeof word ? length : 0);
+            bool is_month = config_find_word(word, MONTHS, '|') >= 0;
             parts.months += is_month;
-            parts.has_other = !is_month;
+            parts.has_other = !is_month && config_find_word(word, ADORNMENTS, '|') < 0;
         }
         text += length;
     }
@@ -67,6 +70,9 @@ static bool starts_with_numeric_date(const char *text)
 
 bool config_looks_like_date(const char *text)
 {
+    if (strnlen(text, LONGEST_DATE + 1) > LONGEST_DATE) {
+        return false;
+    }
     struct date_parts parts = parts_of(text);
     return (!parts.has_other && parts.months == 1 && parts.numbers > 0 && parts.marks > 0) ||
            starts_with_numeric_date(text);
@@ -80,7 +86,7 @@ bool config_looks_like_failed_formula(const char *text)
     bool is_coded = code != NULL && strlen(code) == strlen(":509") && code[1] == '5' &&
                     (strncmp(text, "Err:", strlen("Err:")) == 0 ||
                      strncmp(text, "Ошибка:", strlen("Ошибка:")) == 0);
-    return is_coded || config_find_word(text, failures, '|') >= 0;
+    return is_coded || (*text == '#' && config_find_word(text, failures, '|') >= 0);
 }
 
 /* Wider than any one spreadsheet in any one language. */

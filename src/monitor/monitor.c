@@ -25,9 +25,14 @@ static json_t *reload(void *context, const char *who, struct error *error)
         *error = outcome.fault;
         return NULL;
     }
-    return json_pack("{so}", "needs_restart",
+    json_t *warnings = json_array();
+    for (size_t i = 0; i < outcome.config->warning_count; i++) {
+        json_array_append_new(warnings, report_text(outcome.config->warnings[i]));
+    }
+    return json_pack("{soso}", "needs_restart",
                      outcome.needs_restart[0] != '\0' ? report_text(outcome.needs_restart)
-                                                      : json_null());
+                                                      : json_null(),
+                     "warnings", warnings);
 }
 
 static bool has_default_socket(const struct config_gateway *gateway)

@@ -169,6 +169,10 @@ static void print_commanded(const struct ctl_options *options, const json_t *rac
 static void print_reloaded(const struct ctl_options *options, const json_t *result)
 {
     (void)options;
+    const json_t *warnings = json_object_get(result, "warnings");
+    for (size_t i = 0; i < json_array_size(warnings); i++) {
+        ctl_complain(CTL_OK, "warning: %s", json_string_value(json_array_get(warnings, i)));
+    }
     puts("Reloaded.");
     if (*report_text_of(result, "needs_restart") != '\0') {
         ctl_put_line(stdout, "These changes need a restart of mpsud: %s",

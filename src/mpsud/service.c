@@ -64,6 +64,7 @@ static bool apply_file(struct service *service, struct monitor_reload *result)
     config_restart_changes(setup->config, config, note_needs_restart, result);
     struct config *previous = service->reloaded;
     service->reloaded = config;
+    result->config = config;
     plant_reconfigure(setup->plant, config);
     monitor_reconfigure(service->monitor, config);
     mailbox_call(setup->server_mailbox, reconfigure_server, service);

@@ -2,6 +2,7 @@
 
 #include "map/listing.h"
 #include "mpsu/names.h"
+#include "report/catalogue.h"
 #include "report/json.h"
 #include "report/map.h"
 #include "report/moment.h"
@@ -52,6 +53,7 @@ json_t *report_tag_brief(const struct config_tag *tag, struct tag_reading readin
     report_put_code(view, "status", reading.status, tag_status_text(reading.status));
     report_put(view, "alarm", json_boolean(tag_is_alarm(reading)));
     report_put(view, "recorded", json_boolean(tag->record != RECORD_OFF));
+    report_put_recording(view, tag);
     return view;
 }
 

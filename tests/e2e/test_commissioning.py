@@ -79,6 +79,6 @@ def test_from_the_cables_to_the_daily_report(plant):
         engineer.type("mpsuctl events fuel_valve")
         engineer.type("mpsuctl history --day today --step 1h --csv > report.csv")
         header, *rows = engineer.table("report.csv")
-        vent = [row[header.index("vent")] for row in rows if "vent" in header]
+        vent = [row[header.index("vent [-]")] for row in rows if "vent [-]" in header]
         return "1" in vent and "set to 42.5 %" in engineer.printed["mpsuctl events fuel_valve"]
     wait_until(has_recorded, "the report")

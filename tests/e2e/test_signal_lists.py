@@ -74,8 +74,9 @@ def test_a_list_reloads_and_a_faulty_one_changes_nothing(plant):
         sheet.write_bytes(b"")
     assert "пар" in gateway.ctl("signals").stdout
 
-    sheet.write_text(header + "пар;M204_00.3;4-20mA;0;16;200\nгаз;M204_01.0\n", "utf-16")
-    assert gateway.ctl("reload").returncode == 0
+    sheet.write_text(header + "пар;M204_00.3;4-20mA;0;16;200\nгаз;M204_01.0\nКотёл 2", "utf-16")
+    reloaded = gateway.ctl("reload")
+    assert reloaded.returncode == 0 and "row 6, column A (Имя): the row has" in reloaded.stderr
     gateway.wait_log("signals.csv:5: rack rack has no M204_01")
     assert gateway.mbpoll("-t 3:float -B -r 200") == [8]
     sim.do("set M204_00.3 0")
