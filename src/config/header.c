@@ -19,7 +19,7 @@ struct search {
 
 static bool is_key(const char *key, const char *wanted)
 {
-    return key != NULL && strcmp(key, wanted) == 0;
+    return key != NULL && wanted != NULL && strcmp(key, wanted) == 0;
 }
 
 static size_t find_column(const struct meaning *meanings, size_t count, const char *key)

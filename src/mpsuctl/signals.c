@@ -1,10 +1,9 @@
 /* The running tags, as a sheet that [signals] reads. */
 #include <stdlib.h>
 
-#include "client.h"
 #include "config/columns.h"
+#include "listing.h"
 #include "report/json.h"
-#include "sheet.h"
 
 static bool add_guarded(void *sheet, json_t *row)
 {
@@ -31,15 +30,5 @@ enum ctl_exit ctl_signals(const struct ctl_options *options)
     struct sheet *sheet = sheet_open(&format, NULL, keys);
     json_t *request = ctl_request(options);
     report_put(request, "blank", json_boolean(ctl_has(options, CTL_BLANK)));
-    json_t *result;
-    enum ctl_exit code = ctl_ask_once(
-        options,
-        (struct ctl_question){request, CTL_PROMPT_S, is_json ? sheet_add : add_guarded, sheet},
-        &result);
-    sheet_close(sheet, code == CTL_OK);
-    if (*report_text_of(result, "warning") != '\0') {
-        code = ctl_complain(CTL_BAD_DATA, "%s", report_text_of(result, "warning"));
-    }
-    json_decref(result);
-    return code;
+    return ctl_list(options, request, sheet, is_json ? sheet_add : add_guarded);
 }

@@ -1,8 +1,7 @@
 /* map --tags: the tags alone, with what a SCADA needs to know of each. */
-#include "client.h"
+#include "listing.h"
 #include "report/json.h"
 #include "report/map.h"
-#include "sheet.h"
 
 enum ctl_exit ctl_tag_map(const struct ctl_options *options)
 {
@@ -18,12 +17,7 @@ enum ctl_exit ctl_tag_map(const struct ctl_options *options)
                                                   {"MAX", "max", SHEET_NUMBER},
                                                   {"STATUS", "status_reference", SHEET_TEXT},
                                                   {0}};
-    struct ctl_question question = {ctl_request(options), CTL_PROMPT_S, sheet_add,
-                                    sheet_open(options, columns, report_tag_map_keys)};
-    report_put(question.request, "tags", json_true());
-    json_t *result;
-    enum ctl_exit code = ctl_ask_once(options, question, &result);
-    sheet_close(question.context, code == CTL_OK);
-    json_decref(result);
-    return code;
+    json_t *request = ctl_request(options);
+    report_put(request, "tags", json_true());
+    return ctl_list(options, request, sheet_open(options, columns, report_tag_map_keys), sheet_add);
 }

@@ -1,7 +1,7 @@
 /* read, watch, write, total, tags and map. */
 #include <string.h>
 
-#include "client.h"
+#include "listing.h"
 #include "rack/image.h"
 #include "report/json.h"
 #include "report/map.h"
@@ -231,15 +231,6 @@ enum ctl_exit ctl_map(const struct ctl_options *options)
                                                   {"ACCESS", "access", SHEET_TEXT},
                                                   {"UNIT", "unit", SHEET_TEXT},
                                                   {0}};
-    struct sheet *sheet = sheet_open(options, columns, report_map_keys);
-    json_t *result;
-    enum ctl_exit code = ctl_ask_once(
-        options, (struct ctl_question){ctl_request(options), CTL_PROMPT_S, sheet_add, sheet},
-        &result);
-    sheet_close(sheet, code == CTL_OK);
-    if (*report_text_of(result, "warning") != '\0') {
-        code = ctl_complain(CTL_BAD_DATA, "%s", report_text_of(result, "warning"));
-    }
-    json_decref(result);
-    return code;
+    return ctl_list(options, ctl_request(options), sheet_open(options, columns, report_map_keys),
+                    sheet_add);
 }

@@ -1,0 +1,17 @@
+#include "listing.h"
+
+#include "report/json.h"
+
+enum ctl_exit ctl_list(const struct ctl_options *options, json_t *request, struct sheet *sheet,
+                       bool (*add)(void *sheet, json_t *row))
+{
+    json_t *result;
+    enum ctl_exit code =
+        ctl_ask_once(options, (struct ctl_question){request, CTL_PROMPT_S, add, sheet}, &result);
+    sheet_close(sheet, code == CTL_OK);
+    if (*report_text_of(result, "warning") != '\0') {
+        code = ctl_complain(CTL_BAD_DATA, "%s", report_text_of(result, "warning"));
+    }
+    json_decref(result);
+    return code;
+}
