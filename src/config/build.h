@@ -43,7 +43,8 @@ struct claim {
     unsigned line;
 };
 
-/* Each lies in a tag area, and no two overlap. Sorts them. */
+/* Each lies in a tag area, and no two overlap, unless their rack is unknown, which unit 0 says.
+ * Sorts them. */
 void config_check_claims(struct document *document, struct claim *claims, size_t count);
 
 /* Checks the section's port, and puts its scheme in lower case. */

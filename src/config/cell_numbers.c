@@ -121,7 +121,8 @@ bool config_plain_number(const struct number_style *style, const char *cell, boo
     const char *after = number.digits + whole + 1;
     if (reading == AMBIGUOUS) {
         return error_set(error,
-                         "the %s in %s is ambiguous: it may mark decimals or thousands; write "
+                         "the %s in %s is ambiguous: it may mark decimals or thousands; give the "
+                         "column the General format, or write "
                          "%s%s0 or %s%.*s%s",
                          number.mark == ',' ? "comma" : "point", config_excerpt(cell).text, sign,
                          number.digits, sign, whole, number.digits, after);

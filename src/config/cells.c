@@ -67,9 +67,26 @@ static char *number_value(const struct cell *cell, struct error *error)
     return memory_copy_text(plain);
 }
 
-/* In a cell, a semicolon starts no comment, and is the natural mark between "2,5" and "0,5". */
-static char *calibration_value(const char *text)
+static bool has_blank_between_digits(const char *text)
 {
+    const char *blank = strchr(text, ' ');
+    while (blank != NULL && !(blank > text && config_is_among(blank[-1], DIGITS) &&
+                              config_is_among(blank[1], DIGITS))) {
+        blank = strchr(blank + 1, ' ');
+    }
+    return blank != NULL;
+}
+
+/* In a cell, a semicolon starts no comment, and is the natural mark between "2,5" and "0,5". A
+ * blank separates numbers too, so it cannot also stand between thousands. */
+static char *calibration_value(const char *text, struct error *error)
+{
+    if ((strpbrk(text, ";\n") != NULL || strstr(text, ", ") != NULL) &&
+        has_blank_between_digits(text)) {
+        error_set(error, "\"%s\" is ambiguous; write its numbers with no blank between thousands",
+                  config_excerpt(text).text);
+        return NULL;
+    }
     char *value = memory_copy_text(text);
     for (char *at = value; (at = strpbrk(at, ";\n")) != NULL;) {
         *at = ' ';
@@ -110,7 +127,7 @@ char *config_cell_value(struct cell cell, struct error *error)
     case VALUE_CHOICE:
         return memory_copy_text(in_english(cell.text));
     case VALUE_CALIBRATION:
-        return calibration_value(cell.text);
+        return calibration_value(cell.text, error);
     case VALUE_WORD:
     case VALUE_REFERENCE:
         if (strchr(cell.text, '\n') != NULL) {

@@ -10,7 +10,7 @@
 #include "base/letters.h"
 #include "base/memory.h"
 
-enum { SAMPLE_SIZE = 8192, MOST_WORDS = 20000, UTF8_GROWTH = 3 };
+enum { SAMPLE_SIZE = 8192, MOST_WORDS = 20000, FEW_BYTES = 8, UTF8_GROWTH = 3 };
 enum { FIRST_CYRILLIC = 0x400, LAST_CYRILLIC = 0x4FF, SMALL_A = 0x430, RUSSIAN_LETTERS = 32 };
 enum { FIRST_ACCENTED = 0xC0, LAST_ACCENTED = 0x17F, FIRST_HANZI = 0x4E00, LAST_HANZI = 0x9FFF };
 
@@ -214,7 +214,8 @@ struct charset_guess config_guess_charset(const uint8_t *bytes, size_t size)
     if (least > oddity + gibberish * count) {
         return (struct charset_guess){USUAL_CHARSET, "in another code page"};
     }
-    return least + head_start + allowance * count < usual
-               ? (struct charset_guess){best, NULL}
-               : (struct charset_guess){USUAL_CHARSET, best};
+    /* A name such as ПЧ1 must not change its reading on the evidence of two letters. */
+    double margin = (count < FEW_BYTES ? oddity : head_start) + allowance * count;
+    return least + margin < usual ? (struct charset_guess){best, NULL}
+                                  : (struct charset_guess){USUAL_CHARSET, best};
 }

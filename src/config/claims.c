@@ -55,8 +55,8 @@ void config_check_claims(struct document *document, struct claim *claims, size_t
     const struct claim *low = claims;
     for (size_t i = 1; i < count; i++) {
         const struct claim *high = &claims[i];
-        bool overlaps = low->rack == high->rack && low->table == high->table &&
-                        low->address + low->width > high->address;
+        bool overlaps = low->rack == high->rack && low->rack->unit != 0 &&
+                        low->table == high->table && low->address + low->width > high->address;
         if (overlaps) {
             overlap_fault(document, low, high);
         }

@@ -39,8 +39,7 @@ static bool is_safe_number(const char *text)
 {
     const char *point = strchr(text, '.');
     /* In another language, 1.125 is a thousand and more. */
-    bool looks_grouped =
-        point != NULL && strlen(point) == strlen(".125") && text[*text == '-'] != '0';
+    bool looks_grouped = point != NULL && strlen(point) == strlen(".125");
     return strlen(text) <= LONGEST_SHOWN && strchr(text, 'e') == NULL && !looks_grouped;
 }
 

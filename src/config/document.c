@@ -74,7 +74,11 @@ void config_warn(struct document *document, unsigned line, const char *format, .
 
 bool config_entry_fault(struct document *document, const struct entry *entry)
 {
-    return config_fault(document, entry->line, "%s: %s", entry->key->name, document->error->text);
+    /* A plant's own list may have a "Type" of AI and DI, or a "Sensor" with the maker's name. */
+    bool may_mean_other = entry->line >= FIRST_CELL_LINE &&
+                          config_find_word(entry->key->name, "type|sensor|mode|table", '|') >= 0;
+    return config_fault(document, entry->line, "%s: %s%s", entry->key->name, document->error->text,
+                        may_mean_other ? " (if the column means something else, rename it)" : "");
 }
 
 const struct entry *config_entry(const struct section *section, const char *key)

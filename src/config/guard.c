@@ -11,10 +11,12 @@
 /* A spreadsheet that expects another separator may begin a cell after any of these. */
 #define CELL_BREAKS ",;\t\n"
 #define DATE_MARKS " -./:,"
-#define MONTHS                                                                                                                       \
-    "jan|feb|mar|apr|may|jun|jul|aug|sep|sept|oct|nov|dec|january|february|march|april|june|july|"                                   \
-    "august|september|october|november|december|янв|фев|февр|мар|март|апр|май|мая|июн|июнь|июл|" \
-    "июль|авг|сен|сент|окт|ноя|нояб|дек"
+#define MONTHS                                                                                                                                             \
+    "jan|feb|mar|apr|may|jun|jul|aug|sep|sept|oct|nov|dec|january|february|march|april|june|july|"                                                         \
+    "august|september|october|november|december|янв|фев|февр|мар|апр|июн|июл|авг|сен|сент|окт|"                         \
+    "ноя|нояб|дек|"                                                                                                                              \
+    "январь|февраль|март|апрель|май|июнь|июль|август|сентябрь|октябрь|ноябрь|декабрь|" \
+    "января|февраля|марта|апреля|мая|июня|июля|августа|сентября|октября|ноября|декабря"
 
 /* What else a time or a sum of money may hold. */
 #define ADORNMENTS "am|pm|$|€|£|¥|₽|р|руб"

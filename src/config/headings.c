@@ -13,9 +13,9 @@ static const struct {
     struct meaning meaning;
     const char *names;
 } synonyms[] = {
-    {{.key = "name"}, "name|tag|tagname|имя|тег|тэг|имятега|имятэга|имясигнала"},
+    {{.key = "name"}, "name|tag|tagname|имя|тег|тэг|имятега|имятэга"},
     {{.key = "name", .then = "description"},
-     "название|наименование|наименованиесигнала|наименованиепараметра"},
+     "имясигнала|название|наименование|наименованиесигнала|наименованиепараметра"},
     {{.key = "source"}, "channel|источник|канал"},
     {{.key = "description"}, "описание"},
     {{.key = "unit"},

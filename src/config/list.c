@@ -4,8 +4,12 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/number.h"
 #include "cells.h"
 #include "header.h"
+#include "headings.h"
+
+#define QUOTING_ADVICE "a cell that holds the separator, as 2,5 may, needs double quotes"
 
 struct list {
     struct document *document;
@@ -74,18 +78,20 @@ static bool survey_row(void *context, const struct row *row)
 }
 
 /* A separator too many moves the cells after it into other columns, where they may well be legal.
- * Empty ones at the end are harmless if every row has them. */
+ * Empty ones at the end may be only a program's habit, if every row has them. */
 static bool check_width(const struct list *list, const struct row *row)
 {
     const struct header *header = &list->header;
-    bool is_wider = header->separator == ',' && row->count > list->narrowest;
+    bool has_commas = header->separator == ',';
     for (size_t i = header->count; i < row->count; i++) {
-        if (is_wider || row->cells[i][0] != '\0') {
-            fault(list, row, i,
-                  "the row has more cells than the header; a cell that holds the separator, as "
-                  "2,5 may, needs double quotes");
+        if ((has_commas && row->count > list->narrowest) || row->cells[i][0] != '\0') {
+            fault(list, row, i, "the row has more cells than the header; " QUOTING_ADVICE);
             return false;
         }
+    }
+    if (has_commas && row->count > header->count && list->tag_rows == 1) {
+        config_notes_add(&list->document->warnings, place_of(list, row, header->count),
+                         "every row has more cells than the header; " QUOTING_ADVICE);
     }
     return true;
 }
@@ -163,11 +169,45 @@ static void take_tag(struct list *list, const struct row *row)
 }
 
 /* Lists that are pasted together, or made for printing, repeat their header. */
-static bool repeats_header(const struct list *list, const struct row *row)
+static bool is_header(const struct list *list, const struct row *row)
+{
+    const char *source = cell_at(row, list->header.source);
+    const char *meant = strpbrk(source, DIGITS) == NULL ? config_meaning_of(source).key : NULL;
+    return meant != NULL && strcmp(meant, "source") == 0;
+}
+
+static bool check_same_header(const struct list *list, const struct row *row)
 {
     const struct header *header = &list->header;
-    return strcmp(cell_at(row, header->name), header->columns[header->name].heading) == 0 &&
-           strcmp(cell_at(row, header->source), header->columns[header->source].heading) == 0;
+    for (size_t i = 0; i < row->count || i < header->count; i++) {
+        const char *heading = place_of(list, row, i).heading;
+        if (strcmp(cell_at(row, i), heading != NULL ? heading : "") != 0) {
+            fault(list, row, i,
+                  "this is a second header, with other columns; give each table a file of its own");
+            return false;
+        }
+    }
+    return true;
+}
+
+/* "1;2;3;4", which Russian forms have below the header. */
+static bool numbers_columns(const struct list *list, const struct row *row)
+{
+    const struct header *header = &list->header;
+    uint64_t name;
+    uint64_t source;
+    return list->tag_rows == 0 && number_parse(cell_at(row, header->name), MOST_COLUMNS, &name) &&
+           number_parse(cell_at(row, header->source), MOST_COLUMNS, &source) &&
+           name + header->source == source + header->name;
+}
+
+/* "Boiler house" or "Котельная"; but "PT-101" or "steam" is rather a tag that lacks the rest. */
+static bool is_caption(const char *text)
+{
+    const char *rest = text;
+    uint32_t first = letter_take(&rest);
+    return strpbrk(text, " #") != NULL ||
+           (letter_small(first) != first && *rest != '\0' && strpbrk(text, DIGITS "_") == NULL);
 }
 
 static bool take_row(void *context, const struct row *row)
@@ -175,11 +215,13 @@ static bool take_row(void *context, const struct row *row)
     struct list *list = context;
     size_t last = 0;
     size_t filled = count_filled(list, row, &last);
-    if (filled == 0 || repeats_header(list, row)) {
+    if (filled == 0 || numbers_columns(list, row)) {
         return true;
     }
-    /* A single word alone is rather a tag that lacks the rest. */
-    if (filled == 1 && strpbrk(row->cells[last], " #") != NULL && last != list->header.source) {
+    if (is_header(list, row)) {
+        return check_same_header(list, row);
+    }
+    if (filled == 1 && last != list->header.source && is_caption(row->cells[last])) {
         config_notes_add(&list->document->warnings, place_of(list, row, last),
                          "the row has nothing else, and is taken for a caption");
         return true;

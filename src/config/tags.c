@@ -15,7 +15,7 @@ struct builder {
     struct document *document;
     struct config *config;
     struct sensors sensors;
-    struct config_rack *nowhere; /* holds the tags whose source is a fault */
+    struct config_rack *nowhere; /* holds the tags whose source is a fault; its unit is 0 */
     struct claim *claims;
     size_t claim_count;
     struct built_tag *sound;
@@ -44,11 +44,10 @@ static bool misfit(const struct builder *builder, const struct section *section,
 {
     const struct entry *entry = config_entry(section, key);
     return config_fault(
-        builder->document, entry->line, "%s = %s needs %s, but the source on %s is %s%s", key,
+        builder->document, entry->line, "%s = %s needs %s, but the source on %s is %s", key,
         config_excerpt(entry->value).text, need,
         config_where(builder->document, config_line(section, "source"), entry->line).text,
-        mpsu_channel_name(&builder->config->types, tag->source).text,
-        tag->bits > 1 && strcmp(key, "bits") != 0 ? ", with several bits" : "");
+        mpsu_channel_name(&builder->config->types, tag->source).text);
 }
 
 static void check_fit(const struct builder *builder, const struct section *section,
@@ -92,7 +91,7 @@ static bool settle_layout(const struct builder *builder, const struct section *s
                           struct config_tag *tag)
 {
     bool is_one_bit = tag->source.kind == MPSU_BITS && tag->bits == 1;
-    const char *need = tag->bits > 1 ? "a single bit" : "a discrete channel";
+    const char *need = tag->bits > 1 ? "bits = 1" : "a discrete channel";
     bool has_table = config_entry(section, "table") != NULL;
     if (config_entry(section, "type") == NULL && tag->source.kind == MPSU_BITS) {
         tag->type = !is_one_bit || (has_table && !holds_bits(tag->table)) ? TAG_UINT16 : TAG_BIT;
@@ -235,6 +234,8 @@ static void build_tag(struct builder *builder, const struct section *section)
         check_limits(document, section, tag);
     }
     if (rack == builder->nowhere) {
+        tag->type = TAG_UINT16;
+        claim_addresses(builder, section, rack, tag);
         return;
     }
     check_mask(builder, section, rack, source);

@@ -79,6 +79,13 @@ void tag_note_unset(const struct journal *journal, const struct config_tag *tag)
                  "the alarm is over, since the output has lost its setting");
 }
 
+void tag_note_unwatched(const struct journal *journal, enum journal_kind kind,
+                        const struct config_tag *tag)
+{
+    journal_note(journal, kind, tag->name, "", "the %s is no longer watched, after a reload",
+                 kind == JOURNAL_SIGNAL ? "signal" : "limit");
+}
+
 void tag_note_write(const struct journal *journal, const struct config_tag *tag, double value,
                     const char *who)
 {

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "events.h"
 #include "scale.h"
 
 static bool is_recorded(const struct config_tag *tag, const struct archive *archive)
@@ -174,6 +175,13 @@ void tag_set_inherit(struct tag_set *set, struct tag_set *previous)
             next++;
         }
         bool has_heir = next < set->state_count && by_name(&set->by_name[next], &old) == 0;
+        bool watches_loop = has_heir && tag_has_live_zero(set->by_name[next]->tag);
+        if (old->loop.is_faulty && !watches_loop) {
+            tag_note_unwatched(&set->journal, JOURNAL_SIGNAL, old->tag);
+        }
+        if (old->alarm.status != TAG_IN_RANGE && !has_heir) {
+            tag_note_unwatched(&set->journal, JOURNAL_LIMIT, old->tag);
+        }
         if (!has_heir || !hand_on(set->by_name[next], old)) {
             tag_recording_interrupt(&old->recording, ARCHIVE_NOT_RECORDING,
                                     set->now + set->utc_offset);

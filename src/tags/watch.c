@@ -59,6 +59,14 @@ static void lose_track(struct tag_state *state)
     tag_alarm_interrupt(&state->alarm);
 }
 
+/* A module that is read only when somebody asks grows old in between, and that is no break. */
+static bool awaits_demand(const struct config_tag *tag, const struct rack_image *image,
+                          struct rack_value value)
+{
+    return value.quality == QUALITY_SCAN_STOPPED &&
+           !rack_find_module(image, tag->source.module)->scan.scan;
+}
+
 static void update_state(const struct tag_set *set, struct tag_state *state,
                          const struct rack_image *image, struct tag_time time)
 {
@@ -75,7 +83,7 @@ static void update_state(const struct tag_set *set, struct tag_state *state,
         tag_smoothing_add(&state->smoothing, tag->smoothing_ms * MILLISECOND, derived.value,
                           derived.at);
         follow_limits(set, state, tag_judge(state, derived).source, time);
-    } else {
+    } else if (!awaits_demand(tag, image, derived)) {
         lose_track(state);
     }
     if (state->recording.series != NULL) {

@@ -100,7 +100,7 @@ static void keys_that_do_not_go_together_are_faults(void **state)
         {DISCRETE "signal = 0-10V\n", 7, "needs an analog channel"},
         {DISCRETE "smoothing_ms = 100\n", 7, "needs an analog or word input"},
         {DISCRETE "bits = 3\n", 7, "in one module"},
-        {DISCRETE "bits = 2\ntable = discrete\n", 8, "needs a single bit"},
+        {DISCRETE "bits = 2\ntable = discrete\n", 8, "needs bits = 1"},
         {DISCRETE "bits = 2\nstates = open, shut\n", 8, "it takes 4 names"},
     };
     configs_refuse(faults, COUNT_OF(faults));
@@ -109,7 +109,8 @@ static void keys_that_do_not_go_together_are_faults(void **state)
 static void all_faults_come_at_once_in_the_order_of_the_file(void **state)
 {
     (void)state;
-    static const char list[] = "name,source,min,max,address\na,M204_00.9,x,,\nb,M204_00.1,5,1,99\n";
+    static const char list[] =
+        "name,source,min,max,address\na,M204_00.9,x,,100\nb,M204_00.1,5,1,99\n";
     struct configs_outcome outcome = configs_read(
         "[tag t]\nsource = M204_00.0\nrecord = often\nmode = total\n" BASE_CONFIG
         "baud = fast\nparity\nunit = 0\n[module M203_00]\nmask = 1\n[signals]\nfile = s.csv\n",
@@ -144,6 +145,8 @@ static void one_slip_is_one_fault(void **state)
     static const char *const texts[] = {
         "[tcp]\nlisten = 127.0.0.1:502\n[rak boiler]\nport = /dev/ttyS0\n[tag t]\nsource = "
         "boiler.M204_00.0\n",
+        BASE_CONFIG
+        "[tag a]\nsource = M204_00.9\naddress = 100\n[tag b]\nsource = M204_00.0\naddress = 100\n",
         "[tcp\nlisten = 127.0.0.1:502\n[rack]\nport = /dev/ttyS0\n",
         BASE_CONFIG "[tag t]\nsorce = M204_00.0\n",
         BASE_CONFIG "[rack boiler]\nport = /dev/ttyS1\n",

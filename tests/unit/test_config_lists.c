@@ -41,10 +41,10 @@ static void every_dialect_gives_the_same_tag(void **state)
         ";1 250;–0,5;52\xC2\xA0"
         "000;4 … 20 mA;boiler.m204_1.3; p \n\n;;;;;;\n",
         "Имя;Источник;Сигнал;Начало шкалы;Конец шкалы;Адрес;Мин.\n"
-        "p;М204_01.3;4–20 мА;−0,5;1.250,0;52.000;—\n",
+        "1;2;3;4;5;6;7\np;М204_01.3;4–20 мА;−0,5;1.250,0;52.000;—\n",
         "Наименование;Канал;Тип сигнала;НПИ;ВПИ;Адрес "
         "Modbus\np;M204_01.3;4÷20мА;-0,5;1,25E+03;52000\n",
-        "nаmе,sоurсе,signal,low,high,address\np,M204_01.3,4mA-20mA,-.5,\"1,250.0\",\"52,000\",\n",
+        "nаmе,sоurсе,signal,low,high,address\np,M204_01.3,4mA-20mA,-.5,\"1,250.0\",\"52,000\"\n",
         "name,source,unit,signal,low,high,address\nname,source,unit,signal,low,high,address\n"
         "p,M204_01.3,kPa,4 to 20 mA,-0.5 kPa,1250kPa,0xCB20\n",
     };
@@ -115,7 +115,9 @@ static void a_code_page_is_read_rightly_or_named(void **state)
         {"\344\301\327\314\305\316\311\305 \320\301\322\301", "Давление пара", "KOI8-R"},
         {"\204\240\242\253\245\255\250\245 \257\240\340\240", "Давление пара", "CP866"},
         {"\325\364\306\373\321\271\301\246", "蒸汽压力", "GBK"},
-        {"Temp\351rature", "Température", "Windows-1252"},
+        {"Temp\351rature d'entr\351e, chaudi\350re", "Température d'entrée, chaudière",
+         "Windows-1252"},
+        {"\317\3271", "ПЧ1", "may be KOI8-R"},
         {"\302\301\322", "ВБТ", "may be KOI8-R"},
         {"\304\300\302\313\305\315\310\305 \317\300\320\300", "ДАВЛЕНИЕ ПАРА", ""},
         {"\322\350\361\352 \357\340\360\350 \342 \352\356\362\353\263", "Тиск пари в котлі", ""},
@@ -136,7 +138,7 @@ static void cells_keep_their_text(void **state)
 {
     (void)state;
     struct config *config =
-        accept_list("Тег;Наименование;Источник;Состояния;Только через тег;Запись\n"
+        accept_list("Тег;Имя сигнала;Источник;Состояния;Только через тег;Запись\n"
                     "a #1;\"one; \"\"two\"\",\r\nthree\";M203_00.0;\"стоп; пуск\";Да;Среднее\n"
                     "'007;2\" pipe;M203_00.1;;ЛОЖЬ;нет\n"
                     "'tis;'=1+1;M203_00.2\n");
@@ -210,6 +212,11 @@ static void a_fault_names_its_row_and_its_column(void **state)
          "row 3, column A (name): duplicate name: [tag a] is already on row 2"},
         {"name,source,address\na,M204_00.0,100\nb,M204_00.1,101\n",
          "row 3, column C (address): [tag b] overlaps [tag a] on row 2"},
+        {"name,source,min,max\na,M204_00.0,1,2\nname,source,max,min\n",
+         "row 3, column C (min): this is a second header"},
+        {"name;source;calibration\na;M204_00.0;\"0; 1 250\"\n", "no blank between thousands"},
+        {"name,source,address\na,M204_00.9,50\n", "column C (address): address 50 is out of range"},
+        {"Имя;Канал;Тип\na;M204_00.0;AI\n", "(if the column means something else, rename it)"},
         {"name,source,min,Мин\n",
          "row 1, column D (Мин): duplicate column: column C is also \"min\""},
         {"name,source,Верхний предел\n", "name the column \"high\" or \"max\""},
@@ -232,7 +239,7 @@ static void what_is_passed_over_gets_one_warning(void **state)
 {
     (void)state;
     struct configs_outcome outcome = read_list("name,source,Cabinet,adress,\n"
-                                               "Boiler house,,,,\n"
+                                               "Котельная,,,,\n"
                                                "a,M204_00.0,K1,100,x\n"
                                                ",,K2,,\n"
                                                "b,M204_00.1,K3,102,y\n");
@@ -245,6 +252,14 @@ static void what_is_passed_over_gets_one_warning(void **state)
         "caption\n"
         "warning: s.csv:3: row 3, column E: a column without a heading is ignored\n");
     assert_int_equal(outcome.config->racks[0].tag_count, 2);
+    config_free(outcome.config);
+}
+
+static void a_comma_too_many_in_every_row_gets_a_warning(void **state)
+{
+    (void)state;
+    struct configs_outcome outcome = read_list("name,source,min,max\na,M204_00.0,2,5,\n");
+    assert_non_null(strstr(outcome.said, "warning: s.csv:2: row 2, column E: every row has more"));
     config_free(outcome.config);
 }
 
@@ -272,16 +287,13 @@ static void text_that_a_spreadsheet_would_change_is_guarded(void **state)
 {
     (void)state;
     static const char *const cases[][2] = {
-        {"=1+1", "'=1+1"},    {"-4, 4", "'-4, 4"},
-        {"@x", "'@x"},        {"007", "'007"},
-        {"1E5", "'1E5"},      {"5 PM", "'5 PM"},
-        {"1-2", "'1-2"},      {"MAR1", "'MAR1"},
-        {"50%", "'50%"},      {"TRUE", "'TRUE"},
-        {"'007", "''007"},    {"#N/A", "'#N/A"},
-        {"-", "'-"},          {"a;=b", "a;'=b"},
-        {"a;'=b", "a;''=b"},  {"a, -b", "a, -b"},
-        {"4-20mA", "4-20mA"}, {"'tis", "'tis"},
-        {"%", "%"},           {"boiler.M204_00.3", "boiler.M204_00.3"},
+        {"=1+1", "'=1+1"},       {"-4, 4", "'-4, 4"}, {"@x", "'@x"},
+        {"007", "'007"},         {"1E5", "'1E5"},     {"5 PM", "'5 PM"},
+        {"5 марта", "'5 марта"}, {"1-2", "'1-2"},     {"MAR1", "'MAR1"},
+        {"50%", "'50%"},         {"TRUE", "'TRUE"},   {"'007", "''007"},
+        {"#N/A", "'#N/A"},       {"-", "'-"},         {"a;=b", "a;'=b"},
+        {"a;'=b", "a;''=b"},     {"a, -b", "a, -b"},  {"4-20mA", "4-20mA"},
+        {"'tis", "'tis"},        {"%", "%"},          {"boiler.M204_00.3", "boiler.M204_00.3"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         char *guarded = config_guard(cases[i][0]);
@@ -305,6 +317,7 @@ int main(void)
         cmocka_unit_test(three_decimals_follow_the_rest_of_the_file),
         cmocka_unit_test(a_fault_names_its_row_and_its_column),
         cmocka_unit_test(what_is_passed_over_gets_one_warning),
+        cmocka_unit_test(a_comma_too_many_in_every_row_gets_a_warning),
         cmocka_unit_test(a_list_and_the_file_share_names_and_the_limit),
         cmocka_unit_test(text_that_a_spreadsheet_would_change_is_guarded),
     };

@@ -65,6 +65,30 @@ static void bad_data_starts_a_delay_again_and_a_reload_does_not(void **state)
     assert_string_equal(plant->events, "v: 6 V is above the maximum of 5;");
 }
 
+static void readings_on_demand_carry_the_delay_and_the_filter(void **state)
+{
+    struct plant *plant = *state;
+    plant_load(plant, SMOOTHED "max = -1\nalarm_delay_ms = 1500\n");
+    plant->image.modules[SLOT_M204].scan = (struct config_scan){.stale_ms = 500, .mask = 1};
+    hold_volts(plant, 0, 2000);
+    assert_int_equal(plant_read(plant, "v").source.quality, QUALITY_SCAN_STOPPED);
+    assert_string_equal(plant->events, "");
+    plant_volts(plant, 10);
+    assert_reads(plant, "v", AFTER_TWO, TAG_ABOVE);
+}
+
+static void a_reload_ends_what_it_takes_away(void **state)
+{
+    struct plant *plant = *state;
+    plant_load(plant, VOLTS "min = 1\n[tag w]\nsource = r.M204_00.0\nsignal = 4-20mA\n");
+    plant_volts(plant, 0);
+    plant->events[0] = '\0';
+    plant_load(plant, VOLTS "[tag w]\nsource = r.M204_00.0\nsignal = 0-20mA\nmax = 10\n");
+    assert_string_equal(plant->events,
+                        "v: the limit is no longer watched, after a reload;"
+                        "signal w: the signal is no longer watched, after a reload;");
+}
+
 static void ramp(struct plant *plant, double volts, int readings, int period_ms)
 {
     for (int i = 0; i < readings; i++) {
@@ -161,6 +185,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         PLANT_TEST(an_alarm_needs_its_delay_without_a_break_but_no_further_reading),
         PLANT_TEST(each_limit_has_a_delay_of_its_own),
+        PLANT_TEST(readings_on_demand_carry_the_delay_and_the_filter),
+        PLANT_TEST(a_reload_ends_what_it_takes_away),
         PLANT_TEST(bad_data_starts_a_delay_again_and_a_reload_does_not),
         PLANT_TEST(smoothing_goes_by_time_and_not_by_readings),
         PLANT_TEST(smoothing_starts_again_after_bad_data_or_a_new_scale),
