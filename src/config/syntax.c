@@ -67,7 +67,7 @@ static bool take_heading(struct feed *feed)
     char *end = find_heading_end(feed->line);
     if (end == NULL) {
         feed->section = NULL;
-        for (size_t kind = 0; kind < SECTION_KINDS; kind++) {
+        for (enum section_kind kind = 0; kind < SECTION_KINDS; kind++) {
             const char *word = config_section_rule(kind)->word;
             feed->document->sections[kind].is_partial |= strcasestr(feed->line, word) != NULL;
         }

@@ -154,11 +154,11 @@ int main(int argc, char **argv)
     struct ctl_options options;
     struct error error;
     if (!ctl_parse_options(argc, argv, &options, &error)) {
-        return ctl_complain(CTL_USAGE, "%s", error.text);
+        return (int)ctl_complain(CTL_USAGE, "%s", error.text);
     }
     enum ctl_exit code = run(&options);
     if (fflush(stdout) != 0 || ferror(stdout)) {
-        return ctl_complain(CTL_FAILED, "cannot write the output: %s", strerror(errno));
+        return (int)ctl_complain(CTL_FAILED, "cannot write the output: %s", strerror(errno));
     }
     return (int)code;
 }
