@@ -15,6 +15,10 @@ struct report_step_text {
 
 struct report_step_text report_step_text(usec_t step);
 
+/* Where a range must begin to have `count` steps, one or more; but not before `earliest`. */
+usec_t report_steps_back(const struct zone *zone, usec_t earliest, usec_t to, usec_t step,
+                         size_t count);
+
 struct report_steps {
     usec_t *edges; /* UTC, one more than there are steps; to be freed */
     size_t count;

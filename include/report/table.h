@@ -22,7 +22,7 @@ struct report_table_request {
     usec_t step; /* 0: one is chosen */
     usec_t now;
     enum archive_method method;
-    size_t glance;     /* without `from`, no more than about this many rows; 0: no such limit */
+    size_t glance;     /* without `from`, no more than this many rows; 0: no such limit */
     size_t most_cells; /* 0: no limit */
 };
 

@@ -69,9 +69,41 @@ static usec_t next_edge(const struct zone *zone, usec_t edge, usec_t step)
                : next_on_the_wall(next + later_offset, step) - later_offset;
 }
 
+static usec_t start_of_day(const struct zone *zone, usec_t utc)
+{
+    return zone_utc(zone, calendar_floor(zone_wall(zone, utc), DAY));
+}
+
+usec_t report_steps_back(const struct zone *zone, usec_t earliest, usec_t to, usec_t step,
+                         size_t count)
+{
+    if (step >= DAY) {
+        usec_t back = usec_min((usec_t)count - 1, to / step + 1) * step;
+        usec_t wall = calendar_floor(zone_wall(zone, to - 1), DAY) - back;
+        return usec_max(zone_utc(zone, wall), earliest);
+    }
+    /* Days differ in their steps, which can only be counted forwards. */
+    while (to > earliest) {
+        usec_t edge = usec_min(start_of_day(zone, to - 1), to - 1);
+        size_t steps = 0;
+        for (usec_t at = edge; at < to; at = next_edge(zone, at, step)) {
+            steps++;
+        }
+        if (steps >= count) {
+            for (; steps > count; steps--) {
+                edge = next_edge(zone, edge, step);
+            }
+            return usec_max(edge, earliest);
+        }
+        count -= steps;
+        to = edge;
+    }
+    return earliest;
+}
+
 static usec_t first_edge(const struct zone *zone, usec_t from, usec_t step)
 {
-    usec_t edge = zone_utc(zone, calendar_floor(zone_wall(zone, from), DAY));
+    usec_t edge = start_of_day(zone, from);
     for (usec_t next; (next = next_edge(zone, edge, step)) <= from;) {
         edge = next;
     }

@@ -98,8 +98,7 @@ static usec_t start_of(const struct report_table_request *request, struct archiv
     usec_t oldest = archive_oldest_time(reader);
     usec_t from = oldest != 0 ? oldest : to;
     if (request->glance > 0 && request->step > 0) {
-        usec_t steps = usec_min((usec_t)request->glance - 1, to / request->step);
-        from = usec_max(from, to - 1 - steps * request->step);
+        from = report_steps_back(request->zone, from, to, request->step, request->glance);
     }
     return usec_min(from, to - 1);
 }

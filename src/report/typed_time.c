@@ -16,6 +16,7 @@ enum { CENTURY = 2000, MONTHS = 12, NOON = 12, MOST_DIGITS = 7 };
 struct typed {
     struct calendar_date date; /* today, unless it says */
     usec_t time;
+    bool has_time;
     bool is_ambiguous;
 };
 
@@ -58,6 +59,13 @@ static bool is_at_end(const char *at)
     return *at == '\0';
 }
 
+/* A capital M by itself, Latin or Russian. */
+static bool may_mean_months(const char *at)
+{
+    skip_blanks(&at);
+    return (calendar_take(&at, "M") || calendar_take(&at, "М")) && !is_letter(at);
+}
+
 static bool take_duration(const char **at, usec_t *duration)
 {
     static const struct {
@@ -70,8 +78,7 @@ static bool take_duration(const char **at, usec_t *duration)
                  {"w week weeks нед неделя неделю недели недель", 7 * DAY}};
     int count;
     skip_blanks(at);
-    /* A capital M may well mean months. */
-    if (!calendar_take_number(at, 1, MOST_DIGITS, &count) || strcmp(*at, "M") == 0) {
+    if (!calendar_take_number(at, 1, MOST_DIGITS, &count) || may_mean_months(*at)) {
         return false;
     }
     for (size_t i = 0; i < COUNT_OF(units); i++) {
@@ -252,6 +259,7 @@ static bool take_time(const char **at, struct typed *typed)
         return false;
     }
     typed->time = time;
+    typed->has_time = true;
     *at = rest;
     return true;
 }
@@ -267,6 +275,31 @@ static bool take_date_and_time(const char **at, struct typed *typed)
     }
     take_date(at, typed);
     return true;
+}
+
+/* In the pattern, 0 is any digit and T is that letter or a space. */
+static bool begins_like(const char *text, const char *pattern)
+{
+    for (; *pattern != '\0'; pattern++, text++) {
+        bool fits = *pattern == '0'   ? isdigit((unsigned char)*text) != 0
+                    : *pattern == 'T' ? strspn(text, "Tt ") > 0
+                                      : *text == *pattern;
+        if (!fits) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* A dash also joins the two ends of a range, or a date and its time, and a plus may be a sum. */
+static bool is_surely_offset(const char *text, const struct typed *typed, const char *offset)
+{
+    skip_blanks(&text);
+    if (strspn(offset, "+-") == 0 || begins_like(text, "0000-00-00T00:00")) {
+        return true;
+    }
+    return (begins_like(offset, "+00:00") || begins_like(offset, "+0000")) &&
+           (typed->has_time || begins_like(text, "0000-00-00"));
 }
 
 bool report_parse_typed_time(const char *text, const struct zone *zone, usec_t now, usec_t *utc,
@@ -288,6 +321,12 @@ bool report_parse_typed_time(const char *text, const struct zone *zone, usec_t n
                          "today, \"yesterday 8:00\" or 2026-03-01T12:00:00Z, nor a time ago such "
                          "as 90s, 15m, 8h or 7d",
                          text);
+    }
+    if (!is_surely_offset(text, &typed, rest)) {
+        return error_set(error,
+                         "\"%s\" is ambiguous: give one moment, with a space between its date and "
+                         "its time, or write UTC%s if that is an offset",
+                         text, rest);
     }
     if (typed.is_ambiguous) {
         return error_set(error,

@@ -155,6 +155,30 @@ static void steps_follow_the_local_clock(void **state)
                  "02T00:00-04 03T00:00-04 04T00:00-05");
 }
 
+static void the_last_steps_are_as_many_as_were_asked_for(void **state)
+{
+    (void)state;
+    static const char *const ends[] = {"01.11.2027",      "2027-01-10T01:00", "31.10.2027 2:30",
+                                       "31.10.2027 3:10", "28.03.2027 3:00",  "29.03.2027 0:01"};
+    static const usec_t lengths[] = {7 * MINUTE, HOUR, 7 * HOUR, 23 * HOUR, DAY, 7 * DAY};
+    struct zone *zone = open_zone("Europe/Berlin");
+    for (size_t i = 0; i < COUNT_OF(ends) * COUNT_OF(lengths); i++) {
+        usec_t step = lengths[i % COUNT_OF(lengths)];
+        usec_t to = 0;
+        struct error error;
+        assert_true(report_parse_typed_time(ends[i / COUNT_OF(lengths)], zone, NOW, &to, &error));
+        for (size_t count = 1; count <= 12; count++) {
+            struct report_steps steps;
+            usec_t from = report_steps_back(zone, 1, to, step, count);
+            assert_true(report_cut_steps(zone, from, to, step, count, &steps));
+            assert_int_equal(steps.count, count);
+            free(steps.edges);
+        }
+        assert_int_equal(report_steps_back(zone, to - DAY, to, step, 1000000), to - DAY);
+    }
+    zone_close(zone);
+}
+
 static void a_step_is_checked_or_chosen(void **state)
 {
     (void)state;
@@ -181,6 +205,11 @@ static void times_are_taken_as_people_type_them(void **state)
         {"2026/12/21", "2026-12-21 00:00:00"},
         {"2026-12-21T08:30:00.000Z", "2026-12-21 11:30:00"},
         {"21.12.2026 8:30 +05:00", "2026-12-21 06:30:00"},
+        {"2026-12-21T08:30-05:00", "2026-12-21 16:30:00"},
+        {"2026-12-21 08:30:00 -0500", "2026-12-21 16:30:00"},
+        {"2026-12-21+05:00", "2026-12-20 22:00:00"},
+        {"вчера 8:00 UTC-5", "2026-12-20 16:00:00"},
+        {"5 MIN ago", "2026-12-21 00:55:00"},
         {"21/12/2026", "2026-12-21 00:00:00"},
         {"12/21/2026, 12:30:00\u202FAM", "2026-12-21 00:30:00"},
         {"08:30", "2026-12-21 08:30:00"},
@@ -212,11 +241,29 @@ static void what_could_be_misread_is_refused(void **state)
 {
     (void)state;
     static const char *const cases[][2] = {
-        {"01/02/2026", "ambiguous"}, {"21-12-26", "ambiguous"},  {"29.02.2026", "calendar"},
-        {"12.21.2026", "calendar"},  {"31.12.1969", "calendar"}, {"8.30", "not a time"},
-        {"24:01", "not a time"},     {"8:60", "not a time"},     {"13:00 pm", "not a time"},
-        {"todays", "not a time"},    {"today 8", "not a time"},  {"21.12.202", "not a time"},
+        {"01/02/2026", "ambiguous"},
+        {"21-12-26", "ambiguous"},
+        {"29.02.2026", "calendar"},
+        {"12.21.2026", "calendar"},
+        {"31.12.1969", "calendar"},
+        {"8.30", "not a time"},
+        {"24:01", "not a time"},
+        {"8:60", "not a time"},
+        {"13:00 pm", "not a time"},
+        {"todays", "not a time"},
+        {"today 8", "not a time"},
+        {"21.12.202", "not a time"},
         {"", "not a time"},
+        {"вчера 8:00-12:00", "ambiguous"},
+        {"8:00 - 12:00", "not a time"},
+        {"21.12.2026-08:00", "ambiguous"},
+        {"21.12.2026+08:00", "ambiguous"},
+        {"2026-12-21-08:00", "ambiguous"},
+        {"today-1", "ambiguous"},
+        {"8:00+2", "ambiguous"},
+        {"1M ago", "not a time"},
+        {"1 M", "not a time"},
+        {"1М назад", "not a time"},
     };
     struct zone *zone = open_zone("UTC");
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
@@ -252,6 +299,7 @@ int main(void)
         cmocka_unit_test(a_zone_that_is_not_known_is_an_error),
         cmocka_unit_test(a_damaged_zone_file_is_refused_or_still_sane),
         cmocka_unit_test(steps_follow_the_local_clock),
+        cmocka_unit_test(the_last_steps_are_as_many_as_were_asked_for),
         cmocka_unit_test(a_step_is_checked_or_chosen),
         cmocka_unit_test(times_are_taken_as_people_type_them),
         cmocka_unit_test(what_could_be_misread_is_refused),
