@@ -35,6 +35,7 @@ struct archive_health {
     uint64_t events_kept;
     uint64_t events_lost;
     uint64_t size_bytes;
+    usec_t idle; /* UTC: up to then nothing had come since the last commit; 0 if not known */
 };
 
 /* Never fails and never waits for the disk: trouble is logged, counted and retried. */

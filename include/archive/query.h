@@ -53,8 +53,9 @@ struct archive_filter {
     usec_t from;      /* UTC, included; 0: no bound */
     usec_t to;        /* UTC, left out; 0: no bound */
     int64_t after_id;
-    uint32_t limit; /* 0: none */
-    bool latest;    /* the last `limit` records that match, and not the first */
+    uint32_t limit;    /* 0: none */
+    bool latest;       /* the last `limit` records that match, and not the first */
+    int64_t before_id; /* 0: no bound */
 };
 
 /* One of the equal slices of a trend. A value holds until the tag's next record. */
@@ -85,7 +86,8 @@ bool archive_read_samples(struct archive_reader *reader, const struct archive_fi
 bool archive_read_events(struct archive_reader *reader, const struct archive_filter *filter,
                          bool (*take)(void *context, const struct archive_event *event),
                          void *context, struct error *error);
-/* Fills `count` points, from 1 to ARCHIVE_MAX_POINTS. `to` should not lie in the future. */
+/* By the records in each slice; archive/chart.h goes by time, as a table does. Fills `count`
+ * points, from 1 to ARCHIVE_MAX_POINTS. `to` should not lie in the future. */
 bool archive_read_trend(struct archive_reader *reader, const char *tag, usec_t from, usec_t to,
                         struct archive_point *points, size_t count, struct error *error);
 /* Whether the tag has ever been recorded: tells a misspelt name from an empty range. */

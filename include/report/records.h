@@ -4,7 +4,7 @@
 
 #include <jansson.h>
 
-#include "archive/query.h"
+#include "archive/chart.h"
 
 /* The members of a row in order, ending with NULL. */
 extern const char *const report_sample_keys[];
@@ -22,6 +22,9 @@ bool report_events(struct archive_reader *reader, const struct archive_filter *f
                    struct report_visitor visitor, struct error *error);
 /* Of the filter's one tag and its time range, in `limit` slices. */
 bool report_trend(struct archive_reader *reader, const struct archive_filter *filter,
+                  struct report_visitor visitor, struct error *error);
+/* A row for each unit, with "unit" and "points". The visitor cannot end it early. */
+bool report_chart(struct archive_reader *reader, const struct archive_chart_query *query,
                   struct report_visitor visitor, struct error *error);
 
 /* Whether events can be of that kind; if not, the error lists the kinds. */

@@ -29,6 +29,9 @@ void report_free(struct report *report);
 const struct config_rack *report_rack_config(const struct report *report,
                                              const struct map_unit *unit);
 
+/* As in struct archive_health; 0 if the recorder is off. */
+usec_t report_recorder_idle(const struct report *report);
+
 json_t *report_status(const struct report *report);
 json_t *report_rack(const struct report *report, const struct map_unit *unit);
 json_t *report_module(const struct rack_image *image, const struct rack_module *module, usec_t now);

@@ -85,7 +85,16 @@ static void publish_health(struct archive *archive, size_t samples, size_t event
     health->samples_kept += samples;
     health->events_kept += events;
     health->size_bytes = size;
+    health->idle = 0;
     pthread_mutex_unlock(&archive->lock);
+}
+
+static void note_idle(struct archive *archive)
+{
+    pthread_mutex_lock(&archive->lock);
+    archive->health.idle = archive->batch->complete_until;
+    pthread_mutex_unlock(&archive->lock);
+    archive->batch = NULL;
 }
 
 static void note_failure(struct archive *archive, const struct error *fault)
@@ -152,7 +161,7 @@ static usec_t run_round(struct archive *archive)
     take_batch(archive);
     if (is_empty(archive->batch) && archive->outcome == ARCHIVE_COMMITTED &&
         began < archive->heartbeat_due) {
-        archive->batch = NULL;
+        note_idle(archive);
     } else if (!commit(archive, false)) {
         return clock_now() + archive->retry_interval;
     }

@@ -18,40 +18,55 @@ static size_t row_at(const struct archive_grid *grid, usec_t utc)
     return low;
 }
 
-static void add(struct archive_cell *cell, enum archive_method method, double value, usec_t weight)
+void archive_cell_add(struct archive_cell *cell, enum archive_method method,
+                      const struct archive_share *share)
 {
+    double value = share->value;
     if (cell->weight == 0 || method == ARCHIVE_LAST) {
         cell->value = value;
     } else if (method == ARCHIVE_MEAN) {
         /* A running mean, which unlike a sum gives a steady value back exactly. */
-        cell->value += (value - cell->value) * ((double)weight / (double)(cell->weight + weight));
+        cell->value += (value - cell->value) *
+                       ((double)share->weight / (double)(cell->weight + share->weight));
     } else {
         cell->value = method == ARCHIVE_MIN ? fmin(cell->value, value) : fmax(cell->value, value);
     }
-    cell->weight += weight;
+    cell->weight += share->weight;
 }
 
-/* The held value counts for that time. */
-static void spread(struct archive_lane *lane, usec_t from, usec_t to)
+/* The held value, or NaN for a gap, counts for that time. */
+static void spread(const struct archive_lane *lane, double value, usec_t from, usec_t to)
 {
     const struct archive_grid *grid = lane->grid;
-    if (lane->held.column == lane->column_count) {
+    if (from >= to || (!isnan(value) && lane->held.column == lane->column_count)) {
         return;
     }
-    struct archive_cell *cells = lane->cells + lane->held.column * grid->row_count;
     for (size_t row = row_at(grid, from); row < grid->row_count && grid->edges[row] < to; row++) {
         usec_t weight = usec_min(to, grid->edges[row + 1]) - usec_max(from, grid->edges[row]);
-        add(&cells[row], grid->method, lane->held.value, weight);
+        lane->take(lane->context, &(struct archive_share){row, lane->held.column, value, weight,
+                                                          grid->edges[row] <= from});
     }
+}
+
+/* Returns the time up to which the held sample has been counted. */
+static usec_t hold(const struct archive_lane *lane, usec_t until)
+{
+    const struct archive_held *held = &lane->held;
+    if (held->id == 0 || held->looks_back) {
+        return held->id == 0 ? until : held->utc;
+    }
+    if (held->has_value) {
+        until -= archive_leaps_between(lane->grid->leaps, held->utc, until);
+    }
+    /* A sample counts even if nothing is known of the time after it. */
+    until = usec_max(until, held->utc + 1);
+    spread(lane, held->has_value ? held->value : NAN, held->utc, until);
+    return until;
 }
 
 void archive_lane_end(struct archive_lane *lane, usec_t until)
 {
-    if (lane->held.has_value && !lane->held.looks_back) {
-        until -= archive_leaps_between(lane->grid->leaps, lane->held.utc, until);
-        /* A reading counts even if nothing is known of the time after it. */
-        spread(lane, lane->held.utc, usec_max(until, lane->held.utc + 1));
-    }
+    hold(lane, until);
 }
 
 static size_t column_of(const struct archive_lane *lane, const char *unit)
@@ -65,27 +80,27 @@ static size_t column_of(const struct archive_lane *lane, const char *unit)
 
 /* The length of the period that a sample ends, which need not be that of today's configuration.
  * Periods are counted from 1970, so 0 tells that the tag was recorded by change at the time. */
-static usec_t period_ended(const struct archive_table_tag *tag, const struct archive_held *before,
-                           usec_t utc)
+static usec_t period_ended(const struct archive_lane *lane, usec_t utc)
 {
+    const struct archive_table_tag *tag = lane->tag;
     if (tag->record != RECORD_LAST && tag->record != RECORD_MEAN) {
         return 0;
     }
-    usec_t since = utc - before->utc;
-    if (before->has_value && since > 0 && utc % since == 0) {
+    usec_t since = utc - lane->held.utc;
+    if (lane->held.has_value && since > 0 && utc % since == 0 &&
+        archive_leaps_between(lane->grid->leaps, lane->held.utc, utc) == 0) {
         return since;
     }
     return utc % tag->period == 0 ? tag->period : 0;
 }
 
-/* The first mean after a gap covers only the time since the gap ended, which is not recorded. It
- * is kept to the step in which its period ends, since any earlier one may have been all gap. */
-static usec_t start_of_mean(const struct archive_lane *lane, const struct archive_held *before,
-                            usec_t period)
+/* The first mean after a gap, or after the clock was set back, covers a time that is not recorded.
+ * It is kept to the step in which its period ends, since any earlier one may have been all gap. */
+static usec_t start_of_mean(const struct archive_lane *lane, usec_t end, usec_t period)
 {
-    usec_t end = lane->held.utc;
+    const struct archive_held *before = &lane->held;
     usec_t start = end - period;
-    if (!before->has_value) {
+    if (!before->has_value || before->utc >= end) {
         start = usec_max(start, lane->grid->edges[row_at(lane->grid, end - 1)]);
     }
     return before->utc < end ? usec_max(start, before->utc) : start;
@@ -93,26 +108,22 @@ static usec_t start_of_mean(const struct archive_lane *lane, const struct archiv
 
 void archive_lane_take(struct archive_lane *lane, const struct archive_sample *sample)
 {
-    /* What seemed to come before was recorded later, by a clock that had been set back. */
-    if (sample->id < lane->held.id) {
-        lane->held = (struct archive_held){0};
-    }
-    const struct archive_held before = lane->held;
     size_t column = column_of(lane, sample->unit);
     bool has_value = sample->quality == ARCHIVE_GOOD;
     /* The gap that closes an old unit may come after the first value in the new one. */
-    if (!has_value && before.has_value && column != before.column) {
+    if (!has_value && lane->held.has_value && column != lane->held.column) {
         return;
     }
-    archive_lane_end(lane, sample->utc);
-    usec_t period = has_value ? period_ended(lane->tag, &before, sample->utc) : 0;
+    usec_t period = has_value ? period_ended(lane, sample->utc) : 0;
     bool looks_back = period > 0 && lane->tag->record == RECORD_MEAN;
+    usec_t start = looks_back ? start_of_mean(lane, sample->utc, period) : sample->utc;
+    spread(lane, NAN, hold(lane, sample->utc), start);
     lane->held = (struct archive_held){sample->id, sample->utc, sample->value,
                                        has_value,  looks_back,  column};
     if (looks_back) {
-        spread(lane, start_of_mean(lane, &before, period), sample->utc);
-    } else if (period > 0 && before.has_value && lane->grid->method == ARCHIVE_LAST) {
+        spread(lane, sample->value, start, sample->utc);
+    } else if (period > 0 && lane->grid->method == ARCHIVE_LAST) {
         /* The last reading of a period is also the last of a step that ends with it. */
-        spread(lane, sample->utc - 1, sample->utc);
+        spread(lane, sample->value, sample->utc - 1, sample->utc);
     }
 }

@@ -1,15 +1,10 @@
-/* One tag's part of a table: its samples go in, in the order of their ids, and each value is spread
- * over the steps in which it held. No I/O. */
+/* The one rule by which a tag's samples become values in time, for tables and for trends. Samples
+ * go in, in the order of their ids, and each is shared among the rows in which it held. No I/O. */
 #ifndef ARCHIVE_LANE_H
 #define ARCHIVE_LANE_H
 
 #include "archive/table.h"
 #include "leaps.h"
-
-struct archive_cell {
-    double value;
-    usec_t weight; /* how much of the step is known; 0 if none of it */
-};
 
 /* Some consecutive rows. */
 struct archive_grid {
@@ -19,12 +14,27 @@ struct archive_grid {
     const struct archive_leaps *leaps;
 };
 
+/* What a value, or a gap, has of one row. */
+struct archive_share {
+    size_t row;
+    size_t column; /* of a value */
+    double value;  /* NaN for a gap */
+    usec_t weight;
+    bool is_first; /* the value's time begins in this row */
+};
+
+struct archive_cell {
+    double value;
+    usec_t weight; /* how much of the row is known; 0 if none of it */
+};
+
 struct archive_lane {
     const struct archive_table_tag *tag;
     const struct archive_column *columns;
     size_t column_count;
     const struct archive_grid *grid;
-    struct archive_cell *cells; /* the grid's rows, for one column after another */
+    void (*take)(void *context, const struct archive_share *share);
+    void *context;
 
     /* The latest sample. All zeros before the first. */
     struct archive_held {
@@ -40,5 +50,8 @@ struct archive_lane {
 void archive_lane_take(struct archive_lane *lane, const struct archive_sample *sample);
 /* For when no sample follows: the latest holds up to that time. */
 void archive_lane_end(struct archive_lane *lane, usec_t until);
+
+void archive_cell_add(struct archive_cell *cell, enum archive_method method,
+                      const struct archive_share *share);
 
 #endif

@@ -212,9 +212,11 @@ struct archive_span archive_reader_span(struct archive_reader *reader,
         return (struct archive_span){0};
     }
     /* What is committed from now on is left out, so a slow caller still comes to an end. */
+    int64_t last_id = archive_sql_run(&reader->sql, "SELECT next_id - 1 FROM state");
     return (struct archive_span){
         .after_id = filter->after_id,
-        .last_id = archive_sql_run(&reader->sql, "SELECT next_id - 1 FROM state"),
+        .last_id =
+            filter->before_id != 0 ? archive_smaller(last_id, filter->before_id - 1) : last_id,
         .count = filter->limit != 0 ? filter->limit : INT64_MAX,
     };
 }

@@ -1,114 +1,55 @@
-/* A tag's records, reduced to a fixed number of points for a chart. */
+/* A tag's records, reduced to a fixed number of points. Each counts once, at its own time. */
 #include <math.h>
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "reader.h"
-#include "schema.h"
-
-/* What a record leaves in force until the next. */
-struct held {
-    bool is_set;
-    double value; /* NaN in a gap */
-};
+#include "slices.h"
 
 struct trend {
     struct archive_point *points;
-    size_t count;
-    usec_t from;
-    usec_t to;
-    struct held before;
-    struct held *after; /* for each point */
+    size_t *columns; /* for each point, the unit of its values */
 };
 
-static usec_t slice_start(const struct trend *trend, size_t slice)
+static void take_share(void *context, const struct archive_share *share)
 {
-    usec_t span = trend->to - trend->from;
-    usec_t count = (usec_t)trend->count;
-    return trend->from + span / count * (usec_t)slice + span % count * (usec_t)slice / count;
-}
-
-static size_t slice_of(const struct trend *trend, usec_t utc)
-{
-    size_t low = 0;
-    for (size_t high = trend->count; high - low > 1;) {
-        size_t middle = (low + high) / 2;
-        if (trend->points[middle].utc <= utc) {
-            low = middle;
-        } else {
-            high = middle;
-        }
-    }
-    return low;
-}
-
-static bool take_earlier(void *context, const struct archive_sample *sample)
-{
-    struct trend *trend = context;
-    trend->before = (struct held){true, sample->value};
-    return true;
-}
-
-static bool take_within(void *context, const struct archive_sample *sample)
-{
-    struct trend *trend = context;
-    size_t slice = slice_of(trend, sample->utc);
-    struct archive_point *point = &trend->points[slice];
-    trend->after[slice] = (struct held){true, sample->value};
-    if (sample->quality != ARCHIVE_GOOD) {
+    const struct trend *trend = context;
+    struct archive_point *point = &trend->points[share->row];
+    double value = share->value;
+    if (isnan(value)) {
         point->has_gap = true;
-        return true;
-    }
-    point->count++;
-    point->min = fmin(point->min, sample->value);
-    point->max = fmax(point->max, sample->value);
-    point->mean = point->count == 1 ? sample->value
-                                    : point->mean + (sample->value - point->mean) / point->count;
-    return true;
-}
-
-/* A value is not drawn on into time that the recorder has not vouched for. */
-static void fill_between_records(struct trend *trend, usec_t vouched_until)
-{
-    struct held held = trend->before;
-    for (size_t slice = 0; slice < trend->count; slice++) {
-        struct archive_point *point = &trend->points[slice];
-        if (held.is_set && point->count == 0 && point->utc > vouched_until) {
-            held.value = NAN;
-        }
-        if (held.is_set && isnan(held.value)) {
-            point->has_gap = true;
-        } else if (held.is_set && point->count == 0) {
-            point->min = point->max = point->mean = held.value;
-        }
-        held = trend->after[slice].is_set ? trend->after[slice] : held;
+    } else if (point->count == 0 ||
+               (share->is_first && share->column != trend->columns[share->row])) {
+        /* A record replaces the value that held, and any records in an earlier unit. */
+        point->min = point->mean = point->max = value;
+        point->count = share->is_first;
+        trend->columns[share->row] = share->column;
+    } else if (share->is_first) {
+        point->count++;
+        point->min = fmin(point->min, value);
+        point->max = fmax(point->max, value);
+        point->mean += (value - point->mean) / point->count;
     }
 }
 
 bool archive_read_trend(struct archive_reader *reader, const char *tag, usec_t from, usec_t to,
                         struct archive_point *points, size_t count, struct error *error)
 {
-    if (count < 1 || count > ARCHIVE_MAX_POINTS) {
-        return error_set(error, "a trend has from 1 to %d points", ARCHIVE_MAX_POINTS);
+    const struct archive_chart_query query = {{tag, "", RECORD_OFF, 0}, from, to, count, 0};
+    struct archive_slices *slices = archive_slices_open(reader, &query, error);
+    if (slices == NULL) {
+        return false;
     }
-    if (from < 0 || to <= from) {
-        return error_set(error, "a trend must end after it begins, and begin in 1970 or later");
+    struct trend trend = {points, memory_new(count, sizeof *trend.columns)};
+    archive_slices_clear(slices, points);
+    slices->lane.take = take_share;
+    slices->lane.context = &trend;
+    /* A value is not drawn on once the recorder has fallen silent. */
+    usec_t vouched_until = archive_last_commit(reader) + 2 * ARCHIVE_HEARTBEAT;
+    bool is_open = archive_feed_lane(reader, &slices->lane, vouched_until);
+    for (size_t i = 0; is_open && i < count; i++) {
+        points[i].has_gap |= points[i].utc >= vouched_until && isnan(points[i].mean);
     }
-    struct trend trend = {points, count, from, to, .after = memory_new(count, sizeof(struct held))};
-    for (size_t slice = 0; slice < count; slice++) {
-        points[slice] = (struct archive_point){slice_start(&trend, slice), NAN, NAN, NAN, 0, false};
-    }
-    struct archive_filter earlier = {&tag, 1, .to = from, .limit = 1, .latest = true};
-    struct archive_filter within = {&tag, 1, .from = from, .to = to};
-    archive_reader_begin(reader);
-    if (from > 0) {
-        archive_select_samples(reader, &earlier, take_earlier, &trend);
-    }
-    archive_select_samples(reader, &within, take_within, &trend);
-    if (reader->has_tables) {
-        usec_t alive = archive_utc(archive_sql_run(&reader->sql, "SELECT alive FROM state"));
-        fill_between_records(&trend, alive + 2 * ARCHIVE_HEARTBEAT);
-    }
-    free(trend.after);
+    free(trend.columns);
+    archive_slices_close(slices);
     return archive_reader_end(reader, error);
 }

@@ -20,6 +20,7 @@ struct librarian_query {
     const char *name;             /* the filter's one name, or empty; belongs to the call */
     struct archive_filter filter; /* but for the names */
     bool is_absent_tag; /* from the configuration, so only its records can vouch for the name */
+    struct archive_chart_query chart; /* in place of `read` and `filter`, where `read` is NULL */
 };
 
 struct librarian *librarian_new(const struct web_services *services, struct error *error);

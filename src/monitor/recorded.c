@@ -36,8 +36,9 @@ static int list_rows(struct call *call, struct librarian_query *query,
     query->filter.name_count = *query->name != '\0';
     struct listing listing = {call->body, 0};
     evbuffer_add_printf(call->body, "{\"%s\":[", query->key);
-    bool is_read =
-        query->read(reader, &query->filter, (struct report_visitor){append_row, &listing}, error);
+    struct report_visitor visitor = {append_row, &listing};
+    bool is_read = query->read != NULL ? query->read(reader, &query->filter, visitor, error)
+                                       : report_chart(reader, &query->chart, visitor, error);
     evbuffer_add_printf(call->body, "]}\n");
     return is_read ? HTTP_OK : HTTP_SERVUNAVAIL;
 }
@@ -64,13 +65,20 @@ static void serve_records(struct call *call, struct librarian_query query)
     librarian_ask(call, &query);
 }
 
-static bool names_absent_tag(const struct call *call)
+/* NULL unless the configuration has the tag that the call names. */
+static const struct config_tag *named_tag(const struct call *call)
 {
-    const char *name = call_text(call, "tag");
     struct report_target target;
     struct error unused;
-    return *name != '\0' && !(report_find_target(call->services->map, name, &target, &unused) &&
-                              target.kind == REPORT_TAG);
+    return report_find_target(call->services->map, call_text(call, "tag"), &target, &unused) &&
+                   target.kind == REPORT_TAG
+               ? target.tag
+               : NULL;
+}
+
+static bool names_absent_tag(const struct call *call)
+{
+    return *call_text(call, "tag") != '\0' && named_tag(call) == NULL;
 }
 
 void recorded_serve_history(struct call *call)
@@ -88,31 +96,56 @@ void recorded_serve_events(struct call *call)
                                                  .filter.kind = *kind != '\0' ? kind : NULL});
 }
 
-void recorded_serve_trend(struct call *call)
+/* If the parameters are bad, refuses the call and returns false. */
+static bool take_slices(struct call *call, struct librarian_query *query)
 {
     usec_t now = clock_utc();
-    struct librarian_query query = {list_rows,
-                                    .read = report_trend,
-                                    "points",
-                                    call_text(call, "tag"),
-                                    {.from = usec_max(now - DEFAULT_TREND_SPAN, 1), .to = now},
-                                    .is_absent_tag = names_absent_tag(call)};
-    struct archive_filter *filter = &query.filter;
+    usec_t from = usec_max(now - DEFAULT_TREND_SPAN, 1);
+    usec_t to = now;
     uint64_t points = DEFAULT_POINTS;
     struct error error;
-    if (!call_moment(call, "from", now, &filter->from, &error) ||
-        !call_moment(call, "to", now, &filter->to, &error) ||
+    if (!call_moment(call, "from", now, &from, &error) ||
+        !call_moment(call, "to", now, &to, &error) ||
         !call_number(call, "points", 1, ARCHIVE_MAX_POINTS, &points, &error)) {
         call_refuse(call, HTTP_BADREQUEST, error.text);
-        return;
+        return false;
     }
-    filter->to = usec_min(filter->to, now);
-    filter->limit = (uint32_t)points;
-    if (*query.name == '\0' || filter->from >= filter->to) {
+    query->name = call_text(call, "tag");
+    query->is_absent_tag = names_absent_tag(call);
+    query->filter =
+        (struct archive_filter){.from = from, .to = usec_min(to, now), .limit = (uint32_t)points};
+    if (*query->name == '\0' || from >= query->filter.to) {
         call_refuse(call, HTTP_BADREQUEST, "a trend needs a tag, and from before to");
-    } else {
+        return false;
+    }
+    return true;
+}
+
+void recorded_serve_trend(struct call *call)
+{
+    struct librarian_query query = {list_rows, .read = report_trend, .key = "points"};
+    if (take_slices(call, &query)) {
         librarian_ask(call, &query);
     }
+}
+
+void recorded_serve_chart(struct call *call)
+{
+    struct librarian_query query = {list_rows, .key = "series"};
+    if (!take_slices(call, &query)) {
+        return;
+    }
+    query.chart = (struct archive_chart_query){{query.name, "", RECORD_OFF, 0},
+                                               query.filter.from,
+                                               query.filter.to,
+                                               query.filter.limit,
+                                               report_recorder_idle(call->services->report)};
+    const struct config_tag *tag = named_tag(call);
+    if (tag != NULL) {
+        query.chart.tag.record = tag->record;
+        query.chart.tag.period = tag->record_period_ms * MILLISECOND;
+    }
+    librarian_ask(call, &query);
 }
 
 void recorded_serve_table(struct call *call)

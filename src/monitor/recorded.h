@@ -7,6 +7,7 @@
 void recorded_serve_history(struct call *call);
 void recorded_serve_events(struct call *call);
 void recorded_serve_trend(struct call *call);
+void recorded_serve_chart(struct call *call);
 void recorded_serve_table(struct call *call);
 
 #endif

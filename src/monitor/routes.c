@@ -236,6 +236,7 @@ void call_route(struct call *call, const char *path)
         {"/api/v1/history", recorded_serve_history},
         {"/api/v1/events", recorded_serve_events},
         {"/api/v1/trend", recorded_serve_trend},
+        {"/api/v1/chart", recorded_serve_chart},
         {"/api/v1/table.csv", recorded_serve_table},
     };
     for (size_t i = 0; i < COUNT_OF(routes); i++) {

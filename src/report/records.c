@@ -59,14 +59,16 @@ bool report_events(struct archive_reader *reader, const struct archive_filter *f
     return archive_read_events(reader, filter, take_event, &visitor, error);
 }
 
-static json_t *point_view(const struct archive_point *point)
+static json_t *point_view(const struct archive_point *point, bool has_count)
 {
     json_t *row = json_object();
     report_put(row, "time", report_moment(point->utc));
     report_put(row, "min", report_number(point->min));
     report_put(row, "mean", report_number(point->mean));
     report_put(row, "max", report_number(point->max));
-    report_put(row, "count", json_integer(point->count));
+    if (has_count) {
+        report_put(row, "count", json_integer(point->count));
+    }
     report_put(row, "gap", json_boolean(point->has_gap));
     return row;
 }
@@ -79,10 +81,26 @@ bool report_trend(struct archive_reader *reader, const struct archive_filter *fi
                                       filter->limit, error);
     bool goes_on = is_read;
     for (size_t i = 0; goes_on && i < filter->limit; i++) {
-        goes_on = hand_over(&visitor, point_view(&points[i]));
+        goes_on = hand_over(&visitor, point_view(&points[i], true));
     }
     free(points);
     return is_read;
+}
+
+static void take_unit(void *visitor, const char *unit, const struct archive_point *points,
+                      size_t count)
+{
+    json_t *views = json_array();
+    for (size_t i = 0; i < count; i++) {
+        json_array_append_new(views, point_view(&points[i], false));
+    }
+    hand_over(visitor, json_pack("{soso}", "unit", report_text(unit), "points", views));
+}
+
+bool report_chart(struct archive_reader *reader, const struct archive_chart_query *query,
+                  struct report_visitor visitor, struct error *error)
+{
+    return archive_read_chart(reader, query, take_unit, &visitor, error);
 }
 
 bool report_check_event_kind(const char *kind, struct error *error)

@@ -239,6 +239,11 @@ static json_t *modbus_view(const struct report_sources *sources)
     return view;
 }
 
+usec_t report_recorder_idle(const struct report *report)
+{
+    return report->sources.archive != NULL ? archive_health(report->sources.archive).idle : 0;
+}
+
 static json_t *recorder_view(const struct report_sources *sources)
 {
     if (sources->archive == NULL) {

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "../../src/archive/file.h"
+#include "archive/chart.h"
 #include "base/memory.h"
 #include "base/number.h"
 
@@ -19,7 +20,7 @@
 enum { ROWS = 10000000, RUNS = 21, NAME_SIZE = 24, PAGE_BYTES = 4096, TREND_POINTS = 600 };
 enum { COMMIT_SECONDS = 5, ROOMY_MB = 2048, TIGHT_MB = 128 };
 
-enum query { SOME_HOUR, LAST_HOUR, TREND };
+enum query { SOME_HOUR, LAST_HOUR, TREND, CHART };
 
 static _Noreturn void fail(const char *cause)
 {
@@ -93,6 +94,16 @@ static bool count_row(void *count, const struct archive_sample *sample)
     return true;
 }
 
+static void count_seconds(void *seconds, const char *unit, const struct archive_point *points,
+                          size_t count)
+{
+    (void)unit;
+    for (size_t i = 0; i < count; i++) {
+        *(unsigned *)seconds +=
+            isnan(points[i].mean) ? 0 : (unsigned)(HOUR / SECOND / TREND_POINTS);
+    }
+}
+
 static unsigned count_hour(struct archive_reader *reader, const char *tag, usec_t from,
                            enum query query)
 {
@@ -100,9 +111,12 @@ static unsigned count_hour(struct archive_reader *reader, const char *tag, usec_
     struct archive_point points[TREND_POINTS];
     struct error error;
     unsigned count = 0;
+    struct archive_chart_query chart = {
+        {tag, "", RECORD_LAST, SECOND}, from, filter.to, TREND_POINTS, 0};
     if (query == TREND
             ? !archive_read_trend(reader, tag, from, filter.to, points, TREND_POINTS, &error)
-            : !archive_read_samples(reader, &filter, count_row, &count, &error)) {
+        : query == CHART ? !archive_read_chart(reader, &chart, count_seconds, &count, &error)
+                         : !archive_read_samples(reader, &filter, count_row, &count, &error)) {
         fail(error.text);
     }
     for (size_t i = 0; query == TREND && i < TREND_POINTS; i++) {
@@ -157,7 +171,8 @@ static int64_t median(int64_t figures[RUNS])
 /* The pages are those that SQLite asks for. What comes from the disk includes read-ahead. */
 static bool is_quick(const char *dir, unsigned tags, enum query query, bool is_cold)
 {
-    static const char *const titles[] = {"an hour", "the last hour", "an hour's trend"};
+    static const char *const titles[] = {"an hour", "the last hour", "an hour's trend",
+                                         "an hour's chart"};
     int64_t times[RUNS];
     int64_t asked[RUNS];
     int64_t fetched[RUNS];
@@ -196,7 +211,7 @@ int main(int argc, char **argv)
         return 0;
     }
     bool is_met = is_quick(argv[1], (unsigned)tags, SOME_HOUR, false);
-    for (enum query query = SOME_HOUR; query <= TREND; query++) {
+    for (enum query query = SOME_HOUR; query <= CHART; query++) {
         is_met &= is_quick(argv[1], (unsigned)tags, query, true);
     }
     return is_met ? 0 : 1;

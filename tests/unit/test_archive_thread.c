@@ -148,6 +148,16 @@ static void a_clock_step_is_an_event(void **state)
     assert_int_equal(count_reports(rig, "the clock stepped by -3600 s"), 1);
 }
 
+static void an_idle_recorder_says_up_to_when_nothing_came(void **state)
+{
+    struct archive *archive = open_archive(*state);
+    put(archive, 0, 1);
+    WAIT_UNTIL(archive_health(archive).samples_kept == 1)
+    usec_t committed = clock_utc();
+    WAIT_UNTIL(archive_health(archive).idle > committed)
+    archive_close(archive);
+}
+
 static void a_missing_directory_is_reported(void **state)
 {
     struct rig *rig = *state;
@@ -168,6 +178,7 @@ int main(void)
         RIG_TEST(closing_on_a_full_disk_ends_and_spoils_nothing),
         RIG_TEST(a_stalled_disk_holds_nobody_up_and_losses_are_counted),
         RIG_TEST(a_clock_step_is_an_event),
+        RIG_TEST(an_idle_recorder_says_up_to_when_nothing_came),
         RIG_TEST(a_missing_directory_is_reported),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

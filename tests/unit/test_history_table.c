@@ -178,6 +178,32 @@ static void a_wrong_clock_fills_no_time_that_was_not_seen(void **state)
     assert_string_equal(cells(rig, ASK(NAMES("a"), RANGE(-7200, -3600, 3600))), "|");
 }
 
+static void after_the_clock_is_set_back_the_newer_value_holds_in_any_range(void **state)
+{
+    struct rig *rig = *state;
+    rig_put(rig, "a", 15, 1);
+    rig_put(rig, "a", 8, 5);
+    rig_put(rig, "a", 32, 9);
+    commit_at(rig, 40);
+    assert_string_equal(cells(rig, ASK(NAMES("a"), RANGE(4, 20, 4), .method = ARCHIVE_LAST)),
+                        "|5|5|5|");
+    assert_string_equal(cells(rig, ASK(NAMES("a"), RANGE(12, 20, 4), .method = ARCHIVE_LAST)),
+                        "5|5|");
+}
+
+static void the_reading_at_the_end_of_a_step_is_its_last_even_after_a_gap(void **state)
+{
+    struct rig *rig = *state;
+    rig_put(rig, "last", 10, 9);
+    rig_put_gap(rig, "last", 12, 2);
+    rig_put(rig, "last", 20, 5);
+    commit_at(rig, 25);
+    assert_string_equal(cells(rig, ASK(NAMES("last"), RANGE(0, 20, 20), .method = ARCHIVE_LAST)),
+                        "5|");
+    assert_string_equal(cells(rig, ASK(NAMES("last"), RANGE(10, 25, 5), .method = ARCHIVE_LAST)),
+                        "9|5|5|");
+}
+
 static void each_unit_has_a_column_of_its_own(void **state)
 {
     struct rig *rig = *state;
@@ -242,7 +268,7 @@ static void a_table_that_cannot_be_made_is_refused_with_advice(void **state)
         cells(rig, ASK(NAMES("давление"), .to = AT(60), .step = SECOND, .glance = 3)), "|||");
 }
 
-/* 2,000 columns take 524 rows at a time, and 100 names in each query. */
+/* 2,000 columns take 524 rows at a time. */
 static void values_carry_over_in_the_widest_table(void **state)
 {
     struct rig *rig = *state;
@@ -276,6 +302,8 @@ int main(void)
         RIG_TEST(a_gap_stays_empty_and_a_step_gives_what_is_known_of_it),
         RIG_TEST(nothing_is_known_after_the_last_commit_or_in_the_future),
         RIG_TEST(a_wrong_clock_fills_no_time_that_was_not_seen),
+        RIG_TEST(after_the_clock_is_set_back_the_newer_value_holds_in_any_range),
+        RIG_TEST(the_reading_at_the_end_of_a_step_is_its_last_even_after_a_gap),
         RIG_TEST(each_unit_has_a_column_of_its_own),
         RIG_TEST(without_names_every_tag_has_a_column_whose_heading_stays_text),
         RIG_TEST(the_repeated_hour_is_told_apart),
