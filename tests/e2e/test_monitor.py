@@ -48,12 +48,14 @@ def test_history_events_and_trends(plant):
     wait_until(lambda: 22.5 in recorded())
     points = site.api("trend", tag="давление", points=2)["points"]
     assert [(point["min"], point["max"]) for point in points] == [(None, None), (10, 22.5)]
+    [series] = site.api("chart", tag="давление", points=2)["series"]
+    assert (series["unit"], [point["min"] for point in series["points"]]) == ("bar", [None, 10])
     assert site.api("events", after=0, limit=1)["events"][0]["kind"] == "start"
     wait_for(lambda: [event["subject"] for event in site.api("events", kind="limit")["events"]],
              ["давление"])
     assert "needs a tag" in site.api("trend", 400)["error"]
     assert "not a time" in site.api("events", 400, to="soon")["error"]
-    for route in ("history", "trend"):
+    for route in ("history", "trend", "chart"):
         assert "no tag is named" in site.api(route, 404, tag="typo")["error"]
     assert site.api("history", tag="<b>x</b>")["samples"] == []
     site.gateway.reload(extra=site.section.replace("давление", "renamed"))

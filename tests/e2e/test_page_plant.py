@@ -1,5 +1,7 @@
 """An operator's round of the page, in Russian and on a phone."""
-from datetime import datetime
+import re
+from datetime import datetime, timedelta
+from itertools import cycle
 from urllib.parse import parse_qs
 
 import pytest
@@ -8,6 +10,19 @@ from browsing import chromium
 from harness import SANITIZED, wait_for, wait_until
 
 pytestmark = pytest.mark.skipif(SANITIZED, reason="the page is the same in every build")
+
+ODD_TAGS = """
+[tag energy]
+source = boiler.M204_00.2
+calibration = 123456789.125, 1
+unit = kWh
+decimals = 3
+
+[tag pump]
+source = boiler.M201_00.0
+record = mean
+record_period_ms = 1000
+"""
 
 
 class Page:
@@ -29,6 +44,11 @@ class Page:
 
     def click(self, selector):
         self.browser.execute_script("document.querySelector(arguments[0]).click()", selector)
+
+    def is_whole(self, selector):
+        return self.browser.execute_script(
+            "const e = document.querySelector(arguments[0]);"
+            "return e.clientWidth > 0 && e.scrollWidth <= e.clientWidth", selector)
 
     def seconds_shown(self):
         given = parse_qs(self.browser.current_url.partition("?")[2])
@@ -62,9 +82,12 @@ def look_at_alarms(page):
     page.expect(".tag.alarm em", "выше нормы", "отказ сигнала", "ниже нормы")
     page.expect("[data-tag=flow] .value", "– m3/h")
     page.expect("[data-tag=valve] :is(.channel, .value)", "4–5", "shut")
+    page.expect("[data-tag=energy] .value", "123\xa0456\xa0789,125 kWh")
+    assert page.is_whole("[data-tag=energy] .value")
+    page.expect(".stat:nth-child(-n+2)", "3тревоги", "0тегов без данных")
     page.click(".rack:last-child")
     page.expect(".line h2, .module .badge.alarm", PUMPS, "5 тревог")
-    page.go("alarms?rack=boiler")
+    page.go("alarms?rack=boiler&page=5")
     wait_for(lambda: sorted(page.texts("td.value, td.span")), [
         "0,00 мА", "0,000", "16,00 bar", "4–20 мА", "≤ 12 bar", "≥ 0,5 "])
 
@@ -73,6 +96,7 @@ def look_at_trends(page):
     page.go("trends?tag=steam&tag=steam_kpa")
     page.expect(".chart .mean", "16,00 bar", "1600 <u>kPa")
     page.expect("[data-tag=steam] .extremes", "выше нормы 16,00")
+    assert page.is_whole("[data-tag=steam] .extremes")
     assert len(page.texts(".pane")) == 2 and page.texts(".chart :is(u, small i)") == []
     page.mouse(("Moved", 100))
     page.expect(".chart .mean", "нет данных", "нет данных")
@@ -81,6 +105,30 @@ def look_at_trends(page):
     page.fingers(("Start", 180, 240), ("Move", 150, 270), ("Move", 120, 300), ("End",))
     wait_until(lambda: 35 < page.seconds_shown() < 60)
     assert page.browser.get_log("browser") == []
+
+
+def look_at_a_share_of_time(page, boiler):
+    def partly_on():
+        boiler.do(f"set M201_00.0 {next(flips)}")
+        return [sample for sample in page.site.api("history", tag="pump")["samples"]
+                if 0 < (sample["value"] or 0) < 1]
+    flips = cycle((1, 0))
+    sample = wait_until(partly_on)[0]
+    end = datetime.fromisoformat(sample["time"])
+    start = (end - timedelta(seconds=1)).strftime("%FT%T.000Z")
+    page.go(f"trends?tag=pump&from={start}&to={sample['time']}")
+    page.expect(".chart .name b", "pump")
+    page.mouse(("Moved", 200))
+    shown = wait_until(lambda: re.fullmatch(r"\d,\d\d ", page.texts(".chart .mean")[0]))[0]
+    assert float(shown.replace(",", ".")) == pytest.approx(sample["value"], abs=0.0051)
+
+
+def look_at_a_module_on_demand(page):
+    page.site.gateway.reload(extra=page.site.section + "[module boiler.M204_01]\nscan = no\n")
+    page.go("racks")
+    page.expect(".branch span, [data-module=M204_01] :is(.badge, em)", *["по запросу"] * 3)
+    page.go("tags?search=level&page=5")
+    page.expect("td.state", "по запросу")
 
 
 def download(page, folder):
@@ -92,17 +140,19 @@ def download(page, folder):
     page.browser.find_element("css selector", "option[value=all]").click()
     page.click("#download button")
     table = wait_until(lambda: list(folder.glob("*.csv")))[0].read_text("utf-8")
-    assert ";flow [m3/h];steam [bar];steam_kpa [<u>kPa]\n" in table and ";;16;1600\n" in table
+    assert ";flow [m3/h];pump [-];steam [bar];steam_kpa [<u>kPa]\n" in table
+    assert re.search(r"\d;;[\d,]*;16;1600\n", table)
 
 
 def test_an_operators_round(plant, tmp_path):
-    site, _, pumps = alarmed_site(plant)
+    site, boiler, pumps = alarmed_site(plant, ODD_TAGS)
     with chromium(tmp_path / "profile", "de-DE,ru,en") as browser:
         page = Page(browser, site)
         page.devtools("Emulation.setDeviceMetricsOverride", {
             "width": 360, "height": 740, "deviceScaleFactor": 1, "mobile": True})
         look_at_alarms(page)
         look_at_trends(page)
+        look_at_a_share_of_time(page, boiler)
         download(page, tmp_path)
 
         pumps.do("cable unplug")
@@ -115,3 +165,4 @@ def test_an_operators_round(plant, tmp_path):
         page.go("trends")
         browser.refresh()
         wait_until(lambda: "libjs-dygraphs" in "".join(page.texts("body:not(.lost) #plot")))
+        look_at_a_module_on_demand(page)

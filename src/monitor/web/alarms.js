@@ -1,6 +1,6 @@
 // The present alarms, under the troubles that may be hiding others.
 
-import { PAGE_SIZE, choices, h, link, note, offsetOf, pager, table } from "./dom.js";
+import { choices, h, link, loadPage, note, pager, table } from "./dom.js";
 import { duration, exact, fixed, moment } from "./format.js";
 import { t } from "./language.js";
 import { tagBadge, tagName, tagSource, tagValue } from "./tags.js";
@@ -42,15 +42,15 @@ function filter({ racks }, chosen) {
 export const alarmsView = {
   title: t("Alarms"),
   load: ({ api, parameters }) =>
-    api("alarms", { rack: parameters.rack, limit: PAGE_SIZE, offset: offsetOf(parameters) }),
-  draw({ total, alarms, tags_without_data: n }, { status, parameters }) {
+    loadPage(parameters, (page) => api("alarms", { rack: parameters.rack, ...page })),
+  draw({ page, total, alarms, tags_without_data: n }, { status, parameters }) {
     const isBlind = n > 0 || !status.healthy;
     return [
       banners(status),
       n > 0 && h("a.alert.warn", { href: link("tags", { abnormal: 1, rack: parameters.rack }) },
         t("{n} tag has no data, so its alarms are not known.|{n} tags have no data, so their alarms are not known.", { n })),
       h("div.tools", filter(status, parameters.rack),
-        total > 0 && pager("alarms", parameters, total, alarmCount(total))),
+        total > 0 && pager("alarms", parameters, { page, total }, alarmCount(total))),
       total > 0 ? table("alarms", columns(Date.parse(status.time)), alarms)
         : note(isBlind ? t("No alarms are known, but not all data is coming in.")
           : t("There are no alarms.")),

@@ -1,10 +1,10 @@
 // Several tags over one time axis: a pane for each unit, with one cursor and one zoom for all.
 
 import { h, render } from "./dom.js";
-import { NOTHING, moment } from "./format.js";
+import { NOTHING, fixed, moment } from "./format.js";
 import { watchGestures } from "./gestures.js";
 import { t } from "./language.js";
-import { isDiscrete, newPane } from "./pane.js";
+import { isDiscrete, newPane, showsStates } from "./pane.js";
 import { tagBadge, tagValue, valueText } from "./tags.js";
 
 export const chartNode = Object.assign(document.createElement("div"), { className: "chart" });
@@ -19,21 +19,28 @@ const timeAt = (share) => shownRange().from + share * (shownRange().to - shownRa
 function groupsOf(pens) {
   const groups = new Map();
   for (const pen of pens) {
-    const key = isDiscrete(pen.tag) || !pen.tag.unit ? `tag ${pen.tag.name}` : `unit ${pen.tag.unit}`;
+    const { name, unit } = pen.tag;
+    const key = JSON.stringify([unit, (isDiscrete(pen.tag) || !unit) && name]);
     groups.set(key, [...groups.get(key) ?? [], pen]);
   }
   return groups;
 }
 
+// The mean of a bit is its share of the time at 1, which must not be rounded to a state.
+function pastText(tag, value) {
+  const isShare = isDiscrete(tag) || (tag.decimals === 0 && value > 0 && value < 1);
+  return isShare && !Number.isInteger(value) ? fixed(value, 2) : valueText(tag, value);
+}
+
 const between = (tag, low, high) =>
-  (low < high ? `${valueText(tag, low)} … ${valueText(tag, high)}` : valueText(tag, low));
+  (low < high ? `${pastText(tag, low)} … ${pastText(tag, high)}` : pastText(tag, low));
 
 // Without a cursor: the present value, and the extremes of the whole range.
 function present({ tag, points }) {
   const known = points.filter(({ mean }) => mean !== null);
   const extremes = known.length > 0 && between(tag, Math.min(...known.map(({ min }) => min)),
     Math.max(...known.map(({ max }) => max)));
-  return [tag.isGone ? NOTHING : tagValue(tag), !isDiscrete(tag) && extremes,
+  return [tag.isGone ? [NOTHING, h("small", ` ${tag.unit}`)] : tagValue(tag), !isDiscrete(tag) && extremes,
     !tag.isGone && (tag.alarm || tag.quality !== 0) && tagBadge(tag)];
 }
 
@@ -41,8 +48,8 @@ function atCursor({ tag, points }) {
   const time = timeAt(state.cursor);
   const point = time <= state.model.end ? points.findLast(({ at }) => at <= time) : null;
   if (!point || point.mean === null) return [h("small", t("no data"))];
-  if (isDiscrete(tag)) return [h("strong", between(tag, point.min, point.max))];
-  return [[h("strong", valueText(tag, point.mean)), h("small", ` ${tag.unit}`)],
+  if (showsStates(tag)) return [h("strong", between(tag, point.min, point.max))];
+  return [[h("strong", pastText(tag, point.mean)), h("small", ` ${tag.unit}`)],
     point.min < point.max && between(tag, point.min, point.max)];
 }
 

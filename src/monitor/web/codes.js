@@ -38,14 +38,31 @@ const MODULE_KINDS = new Map([
   ["unknown type", t("unknown type")],
 ]);
 
-export const qualityText = (row) => QUALITIES[row.quality] ?? row.quality_text;
+// Gives each input, be it a channel or a tag, the `scan` of its module.
+export function withScan(rows, { racks }) {
+  const unscanned = racks.flatMap((rack) =>
+    rack.modules.filter(({ scan }) => scan === false).map(({ name }) => `${rack.name}.${name}.`));
+  return rows.map((row) => {
+    const scan = row.output || !unscanned.some((start) => (row.source ?? row.name).startsWith(start));
+    return { ...row, scan, tags: row.tags?.map((tag) => ({ ...tag, scan })) };
+  });
+}
+
+// What is read only on demand is not at fault for being old.
+const isOnDemand = ({ scan, quality }) =>
+  scan === false && (quality === NOT_READ || quality === SCAN_STOPPED);
+
+export const qualityText = (row) =>
+  (isOnDemand(row) ? t("on demand") : QUALITIES[row.quality] ?? row.quality_text);
 export const selfTestText = ({ test }) => SELF_TESTS[test] ?? t("code {n}", { n: test });
 export const storeText = (rack) => STORE_FAULTS[rack.store_fault] ?? rack.store_fault_text;
 export const eventText = ({ kind }) => EVENT_KINDS[kind] ?? kind;
 export const moduleText = ({ description }) => MODULE_KINDS.get(description) ?? description;
 export const address = (row) => (row.table ? `${TABLES[row.table]} ${row.address}` : NOTHING);
 
-export function toneOf(quality) {
+export function toneOf(row) {
+  const { quality } = row;
   if (quality === GOOD) return "good";
+  if (isOnDemand(row)) return "idle";
   return quality === NOT_READ || quality === SCAN_STOPPED ? "warn" : "bad";
 }

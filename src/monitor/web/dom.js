@@ -3,7 +3,7 @@
 
 import { t } from "./language.js";
 
-export const PAGE_SIZE = 100;
+const PAGE_SIZE = 100;
 const SVG = "http://www.w3.org/2000/svg";
 
 // h("td.number", {title: "..."}, "12"). Attributes are optional; empty children are left out.
@@ -89,17 +89,26 @@ export const choices = (list) =>
   h("div.choices", list.filter(Boolean).map(([text, href, current]) =>
     h("a", { href, "aria-current": current && "true" }, text)));
 
-const pageOf = (parameters) => Math.max(0, Math.min(999, parseInt(parameters.page, 10) || 0));
-export const offsetOf = (parameters) => pageOf(parameters) * PAGE_SIZE;
+// A page beyond the end, as when the list has shrunk, stands for the last.
+const pageOf = (parameters, total = Infinity) => Math.max(0,
+  Math.min(999, Math.ceil(total / PAGE_SIZE) - 1, parseInt(parameters.page, 10) || 0));
+
+// `ask` takes {limit, offset}, and gives an answer with a total.
+export async function loadPage(parameters, ask) {
+  for (let page = pageOf(parameters); ;) {
+    const answer = await ask({ limit: PAGE_SIZE, offset: page * PAGE_SIZE });
+    if (pageOf(parameters, answer.total) >= page) return { ...answer, page };
+    page = pageOf(parameters, answer.total);
+  }
+}
 
 // The summary stands alone where one page holds everything.
-export function pager(view, parameters, total, summary) {
-  const page = pageOf(parameters);
+export function pager(view, parameters, { page, total }, summary) {
   const to = (text, other) => [text, link(view, { ...parameters, page: other })];
   const [first, last] = [page * PAGE_SIZE + 1, Math.min(total, (page + 1) * PAGE_SIZE)];
   if (page === 0 && last === total) return h("span.aside", summary);
   return [
-    h("span.aside", first > last ? summary : t("{first}–{last} of {total}", { first, last, total })),
+    h("span.aside", t("{first}–{last} of {total}", { first, last, total })),
     choices([page > 0 && to(t("Previous"), page - 1), last < total && to(t("Next"), page + 1)]),
   ];
 }

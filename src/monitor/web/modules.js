@@ -110,7 +110,7 @@ export function moduleCard(module, channels, moreHref) {
     h("div.title", h("h3", module.name), h("span.what", moduleText(module)),
       module.alarms > 0 && badge("alarm", alarmCount(module.alarms)),
       module.known && (tone !== "good" || module.alarms === 0) &&
-        badge(tone, tone === "idle" ? t("on demand") : qualityText(module))),
+        badge(tone, qualityText(module))),
     sides.map((found) => [caption(found, sides), side(found)]),
     channels.some((channel) => channel.tag_count > channel.tags.length) &&
       h("a.where", { href: moreHref }, t("These channels have more tags…")),
@@ -122,7 +122,7 @@ export const channelTable = (channels) => table("channels", [
   [t("Channel"), "name", (row) =>
     [`${row.module}.${label(row)}`, h("small", row.tags.map(({ name }) => name).join(", "))]],
   [t("Value"), "number", (row) => h("b", { class: row.quality !== GOOD && "old" }, raw(row, 5))],
-  [t("Quality"), "", (row) => badge(toneOf(row.quality), qualityText(row))],
+  [t("Quality"), "", (row) => badge(toneOf(row), qualityText(row))],
   [t("Age"), "number wide", (row) => (row.assumed ? t("assumed") : duration(row.age_ms))],
   [t("Address"), "wide", address],
   [t("1-based"), "number reference", (row) => row.reference ?? NOTHING],

@@ -10,6 +10,8 @@ const compact = new Intl.NumberFormat(locale, { notation: "compact", maximumSign
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
 export const isDiscrete = (tag) => tag.type === "bit" || tag.bits > 1 || Boolean(tag.states);
+// The mean of states is no state, so it is shown only where it is what was recorded.
+export const showsStates = (tag) => isDiscrete(tag) && tag.record !== "mean";
 
 // Gives "ready", "loading" or "missing", and calls back when that may have changed.
 export function needDygraphs(onChange) {
@@ -34,9 +36,8 @@ function timeLabel(date, granularity) {
   return date.getHours() + date.getMinutes() === 0 ? shortDay(date) : minute(date);
 }
 
-// The mean of states is no state.
 const cell = (tag, point) => (point && point.mean !== null
-  ? [point.min, isDiscrete(tag) ? point.max : point.mean, point.max] : null);
+  ? [point.min, showsStates(tag) ? point.max : point.mean, point.max] : null);
 
 // The series share their slices. The last row ends the last slice.
 function rowsOf(pens, end) {

@@ -1,6 +1,6 @@
 // The racks and their modules to choose from, and the live channels of whichever is chosen.
 
-import { NOT_DISCOVERED, qualityText } from "./codes.js";
+import { NOT_DISCOVERED, qualityText, withScan } from "./codes.js";
 import { badge, breakable, h, link, note, stat } from "./dom.js";
 import { NOTHING, count, duration } from "./format.js";
 import { t } from "./language.js";
@@ -38,15 +38,17 @@ function lineCard(rack) {
         { unit: rack.unit_id, port: rack.port, baud: String(rack.baud) }))),
     h("div.stats",
       rack.tags > 0 && [
-        isBlind ? stat(t("alarms"), NOTHING)
-          : tally(t("alarms"), rack.alarms, link("alarms", { rack: rack.name })),
-        tally(t("tags without data"), rack.tags_without_data,
-          link("tags", { abnormal: 1, rack: rack.name }))],
+        isBlind ? stat(t("alarm|alarms", { n: 0 }), NOTHING)
+          : tally(t("alarm|alarms", { n: rack.alarms }), rack.alarms, link("alarms", { rack: rack.name })),
+        tally(t("tag without data|tags without data", { n: rack.tags_without_data }),
+          rack.tags_without_data, link("tags", { abnormal: 1, rack: rack.name }))],
       stat(t("scan cycle"), isScanning ? duration(rack.scan_cycle_ms) : NOTHING),
       stat(t("line use"), `${Math.round(rack.line_use * 100)} %`),
+      // Its word does not follow this number, which runs too fast.
       stat(t("exchanges"), count(rack.exchanges)),
-      stat(t("failed"), count(rack.failed_exchanges), rack.failed_exchanges > 0 && "warn"),
-      stat(t("writes waiting"), rack.writes_waiting)));
+      stat(t("failure|failures", { n: rack.failed_exchanges }),
+        count(rack.failed_exchanges), rack.failed_exchanges > 0 && "warn"),
+      stat(t("write waiting|writes waiting", { n: rack.writes_waiting }), rack.writes_waiting)));
 }
 
 function chosen({ status, parameters }) {
@@ -60,7 +62,7 @@ export const racksView = {
     const [rack, module] = chosen(context);
     if (rack.state === NOT_DISCOVERED || rack.modules.length === 0) return [];
     const target = module?.known ? { name: `${rack.name}.${module.name}` } : { rack: rack.name };
-    return (await context.api("values", { ...target, tags: 1 })).values;
+    return withScan((await context.api("values", { ...target, tags: 1 })).values, context.status);
   },
   draw(values, context) {
     const [rack, module] = chosen(context);

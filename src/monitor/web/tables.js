@@ -63,8 +63,10 @@ export const mastersView = {
     const byName = [...modbus.masters].sort((a, b) => a.name.localeCompare(b.name));
     return [
       h("section.card", h("div.stats",
-        stat(t("masters"), count(modbus.master_count)), stat(t("requests"), count(modbus.requests)),
-        tally(t("exceptions"), modbus.exceptions), tally(t("bad frames"), modbus.bad_frames),
+        stat(t("master|masters", { n: modbus.master_count }), count(modbus.master_count)),
+        stat(t("requests"), count(modbus.requests)),
+        tally(t("exception|exceptions", { n: modbus.exceptions }), modbus.exceptions),
+        tally(t("bad frame|bad frames", { n: modbus.bad_frames }), modbus.bad_frames),
         tally(t("refused"), modbus.connections_refused),
         tally(t("dropped"), modbus.connections_dropped))),
       byName.length ? table("peers", masterColumns, byName) : note(t("No master is connected.")),

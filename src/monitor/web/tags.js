@@ -1,11 +1,14 @@
 // How a tag is shown everywhere, and the list of all tags.
 
-import { ABOVE, BELOW, GOOD, SIGNAL_FAULT, address, qualityText, toneOf } from "./codes.js";
-import {
-  PAGE_SIZE, badge, breakable, choices, h, link, note, offsetOf, pager, table,
-} from "./dom.js";
+import { ABOVE, BELOW, GOOD, SIGNAL_FAULT, address, qualityText, toneOf, withScan } from "./codes.js";
+import { badge, breakable, choices, h, link, loadPage, note, pager, table } from "./dom.js";
 import { duration, exact, fixed } from "./format.js";
 import { t } from "./language.js";
+
+// In characters, with the unit.
+const SHORT_VALUE = 12;
+
+const longTags = new Set();
 
 export const searchBox = ({ parameters, amend }) =>
   h("input", {
@@ -22,19 +25,26 @@ export function alarmText(tag) {
 export function tagBadge(tag) {
   if (tag.alarm) return badge("alarm", alarmText(tag));
   return tag.assumed && tag.quality === GOOD ? badge("idle", t("assumed"))
-    : badge(toneOf(tag.quality), qualityText(tag));
+    : badge(toneOf(tag), qualityText(tag));
 }
 
 export const valueText = (tag, value) =>
   tag.states?.[value] ?? (tag.type === "bit" ? [t("off"), t("on")][value] : null) ??
     fixed(value, tag.decimals);
 
+// A tag keeps the room that it has once needed, so that a changing value does not shake the page.
+function isLong({ name, unit, states }, text) {
+  if ([text, ...states ?? []].some((one) => `${one}${unit}`.length > SHORT_VALUE)) longTags.add(name);
+  return longTags.has(name);
+}
+
 // Old data is struck through. What a faulty signal would scale to was never a value at all.
-export const tagValue = (tag) => [
-  h("strong", { class: tag.quality === GOOD ? tag.alarm && "warn" : "old" },
-    valueText(tag, tag.quality === SIGNAL_FAULT ? null : tag.last_value)),
-  tag.unit && h("small", ` ${tag.unit}`),
-];
+export function tagValue(tag) {
+  const text = valueText(tag, tag.quality === SIGNAL_FAULT ? null : tag.last_value);
+  const tone = tag.quality === GOOD ? tag.alarm && "warn" : "old";
+  return [h(isLong(tag, text) ? "strong.long" : "strong", { class: tone }, text),
+    tag.unit && h("small", ` ${tag.unit}`)];
+}
 
 export const tagLink = ({ name, recorded }) =>
   (recorded ? h("a", { href: link("trends", { tag: name }) }, breakable(name))
@@ -73,11 +83,10 @@ const columns = [
 
 export const tagsView = {
   title: t("Tags"),
-  load: ({ api, parameters }) => api("tags", {
-    search: parameters.search, abnormal: parameters.abnormal, rack: parameters.rack,
-    limit: PAGE_SIZE, offset: offsetOf(parameters),
-  }),
-  draw({ total, tags }, context) {
+  load: ({ api, parameters }) => loadPage(parameters, (page) => api("tags", {
+    search: parameters.search, abnormal: parameters.abnormal, rack: parameters.rack, ...page,
+  })),
+  draw({ page, total, tags }, context) {
     const { search, abnormal, rack } = context.parameters;
     if (context.status.racks.every((one) => one.tags === 0)) {
       return note(t("There are no tags. A [tag NAME] section gives a channel a name, a unit and limits."));
@@ -87,8 +96,8 @@ export const tagsView = {
         choices([[t("All"), link("tags", { search }), !abnormal && !rack],
           [t("Abnormal"), link("tags", { search, abnormal: 1 }), Boolean(abnormal)],
           rack && [rack, link("tags", { search, rack }), true]]),
-        pager("tags", context.parameters, total, t("{n} tag|{n} tags", { n: total }))),
-      tags.length ? table("tags", columns, tags) : note(t("No tag matches.")),
+        pager("tags", context.parameters, { page, total }, t("{n} tag|{n} tags", { n: total }))),
+      tags.length ? table("tags", columns, withScan(tags, context.status)) : note(t("No tag matches.")),
     ];
   },
 };

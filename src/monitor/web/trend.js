@@ -1,6 +1,7 @@
 // The Trends view. Its tags and its range are in the address, so it can be bookmarked.
 
 import { chartNode, showChart } from "./chart.js";
+import { withScan } from "./codes.js";
 import { h, link, note } from "./dom.js";
 import { downloadForm } from "./download.js";
 import { historyFor } from "./history.js";
@@ -16,11 +17,14 @@ const LIST_PERIOD_MS = 5000;
 
 const dark = matchMedia("(prefers-color-scheme: dark)");
 
+const goneTag = (name, unit = "", description = "") =>
+  ({ name, unit, description, decimals: 3, isGone: true });
+
 // A tag that has left the configuration still has its history.
-async function describe(api, name) {
-  const gone = { name, unit: "", description: "", decimals: 3, isGone: true };
+async function describe({ api, status }, name) {
+  const gone = goneTag(name);
   try {
-    return (await api("values", { name })).values.find((value) => value.source) ?? gone;
+    return withScan((await api("values", { name })).values.filter(({ source }) => source), status)[0] ?? gone;
   } catch (error) {
     if (!error.isRefusal) throw error;
     return gone;
@@ -43,6 +47,18 @@ function picker({ tags, total }, chosen, context) {
     isFull && h("p.where", t("A trend holds up to {n} tags.", { n: MOST_TAGS })));
 }
 
+const hasValues = ({ points }) => points.some(({ mean }) => mean !== null);
+
+// Values in another unit get a pen of their own, to which today's limits and states do not apply.
+function pensOf(tag, { series = [], fault } = {}) {
+  const own = tag.isGone ? series.at(-1) : series.find(({ unit }) => unit === tag.unit);
+  return [
+    { tag: { ...tag, unit: own?.unit ?? tag.unit }, points: own?.points ?? [], fault },
+    ...series.filter((other) => other !== own && hasValues(other)).map(({ unit, points }) =>
+      ({ tag: goneTag(tag.name, unit, t("in an earlier unit")), points })),
+  ];
+}
+
 function plot(tags, range, now, linkTo, redraw) {
   const library = needDygraphs(redraw);
   if (library !== "ready") {
@@ -54,18 +70,18 @@ function plot(tags, range, now, linkTo, redraw) {
   const points = Math.min(1000, Math.max(300, chartNode.clientWidth || innerWidth));
   const loaded = historyFor({ key, names, range, now, points }, redraw);
   const isCurrent = loaded?.key === key;
-  const pens = tags.map((tag, number) => ({
-    tag, number, points: [], ...loaded?.series.get(tag.name),
+  const pens = tags.flatMap((tag, number) => pensOf(tag, loaded?.answers.get(tag.name)).map((pen) => ({
+    ...pen, number,
     without: tags.length > 1 && linkTo({ tag: names.filter((name) => name !== tag.name) }),
-  }));
+  })));
   // The chart can be drawn only once this view has put its node on the page.
   queueMicrotask(() => showChart({
     pens, range: isCurrent ? loaded.range : range, end: loaded?.to ?? now,
-    version: JSON.stringify([key, loaded?.serial, dark.matches, tags.map(({ min, max }) => [min, max])]),
+    version: JSON.stringify([key, loaded?.serial, dark.matches, tags.map(({ min, max, unit }) => [min, max, unit])]),
     fit: (from, to) => fit(from, to, now),
     onZoom: (zoomed) => { location.hash = linkTo(rangeParameters(zoomed)); },
   }));
-  const isEmpty = pens.every((pen) => !pen.fault && pen.points.every(({ mean }) => mean === null));
+  const isEmpty = pens.every((pen) => !pen.fault && !hasValues(pen));
   return [
     h("div", { "aria-busy": !isCurrent && "true" }, chartNode),
     isCurrent && isEmpty && h("p.alert.warn", t("No value has been recorded in this time.")),
@@ -83,7 +99,7 @@ export const trendsView = {
       await api("tags", { recorded: 1, search: parameters.search, limit: TAGS_LISTED }, LIST_PERIOD_MS);
     const chosen = [...new Set(parameters.tag)].slice(0, MOST_TAGS);
     const names = chosen.length ? chosen : list.tags.slice(0, 1).map(({ name }) => name);
-    return { list, chosen, tags: await Promise.all(names.map((name) => describe(api, name))) };
+    return { list, chosen, tags: await Promise.all(names.map((name) => describe({ api, status }, name))) };
   },
   draw(data, context) {
     if (!data) return recorderIsOff();

@@ -8,10 +8,7 @@ import { t } from "./language.js";
 
 export const alarmCount = (n) => t("{n} alarm|{n} alarms", { n });
 
-// A module that is read only on demand is not at fault for being old.
-export const moduleTone = (module) =>
-  (!module.known || (module.scan === false && toneOf(module.quality) === "warn")
-    ? "idle" : toneOf(module.quality));
+export const moduleTone = (module) => (module.known ? toneOf(module) : "idle");
 
 function linkTrouble(rack) {
   if (rack.wrong_rack) return [t("Wrong rack"), rack.trouble];
