@@ -17,5 +17,8 @@ size_t archive_list_units(struct archive_reader *reader, const struct archive_ta
  * them, which is then taken to hold up to known_until. */
 bool archive_feed_lane(struct archive_reader *reader, struct archive_lane *lane,
                        usec_t known_until);
+/* The same for 1 to ARCHIVE_MAX_NAMES lanes with one grid, in the order of their names. */
+void archive_feed_lanes(struct archive_reader *reader, struct archive_lane *lanes, size_t count,
+                        usec_t known_until);
 
 #endif

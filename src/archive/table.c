@@ -3,6 +3,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "feed.h"
@@ -14,7 +15,7 @@ struct archive_table {
     struct archive_table_query query;
     struct archive_column *columns;
     size_t column_count;
-    struct archive_lane *lanes; /* one for each tag */
+    struct archive_lane *lanes; /* one for each tag, in the order of their names */
 
     struct archive_leaps leaps;
     struct archive_grid slab;
@@ -39,13 +40,11 @@ static void take_share(void *context, const struct archive_share *share)
     }
 }
 
-static void fill(const struct archive_table *table, struct archive_lane lane,
-                 struct archive_cell *cells)
+static int compare_lanes(const void *left, const void *right)
 {
-    struct sheet sheet = {lane.grid, cells};
-    lane.take = take_share;
-    lane.context = &sheet;
-    archive_feed_lane(table->reader, &lane, table->known_until);
+    const struct archive_lane *a = left;
+    const struct archive_lane *b = right;
+    return strcmp(a->tag->name, b->tag->name);
 }
 
 static size_t smaller(size_t a, size_t b)
@@ -66,10 +65,17 @@ static void fill_next_slab(struct archive_table *table)
     free(table->cells);
     table->cells = memory_new(slab->row_count * table->column_count + 1, sizeof *table->cells);
     size_t count = table->query.tag_count;
-    for (struct archive_lane *lane = table->lanes; lane < table->lanes + count; lane++) {
-        size_t first = (size_t)(lane->columns - table->columns);
-        fill(table, *lane, table->cells + first * slab->row_count);
+    struct sheet *sheets = memory_new(count + 1, sizeof *sheets);
+    for (size_t i = 0; i < count; i++) {
+        size_t column = (size_t)(table->lanes[i].columns - table->columns);
+        sheets[i] = (struct sheet){slab, table->cells + column * slab->row_count};
+        table->lanes[i].context = &sheets[i];
     }
+    for (size_t first = 0; first < count; first += ARCHIVE_MAX_NAMES) {
+        archive_feed_lanes(table->reader, table->lanes + first,
+                           smaller(count - first, ARCHIVE_MAX_NAMES), table->known_until);
+    }
+    free(sheets);
 }
 
 const double *archive_table_next_row(struct archive_table *table)
@@ -98,7 +104,9 @@ static void drop_idle_units(struct archive_table *table, const struct archive_ta
     size_t count = table->column_count - first;
     struct archive_column *columns = table->columns + first;
     struct archive_cell *cells = memory_new(count, sizeof *cells);
-    fill(table, (struct archive_lane){tag, columns, count, .grid = &grid}, cells);
+    struct sheet sheet = {&grid, cells};
+    struct archive_lane lane = {tag, columns, count, &grid, take_share, .context = &sheet};
+    archive_feed_lane(table->reader, &lane, table->known_until);
     size_t kept = 0;
     for (size_t i = 0; i < count; i++) {
         if (cells[i].weight > 0 || (kept == 0 && i + 1 == count)) {
@@ -139,9 +147,11 @@ struct archive_table *archive_table_open(struct archive_reader *reader,
         if (table->column_count - first > 1) {
             drop_idle_units(table, &query->tags[i], first);
         }
-        table->lanes[i] = (struct archive_lane){&query->tags[i], table->columns + first,
-                                                table->column_count - first, .grid = &table->slab};
+        table->lanes[i] =
+            (struct archive_lane){&query->tags[i], table->columns + first,
+                                  table->column_count - first, &table->slab, .take = take_share};
     }
+    qsort(table->lanes, query->tag_count, sizeof *table->lanes, compare_lanes);
     if (!archive_sql_ok(&reader->sql)) {
         archive_table_close(table, error);
         return NULL;

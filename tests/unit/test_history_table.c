@@ -191,6 +191,24 @@ static void after_the_clock_is_set_back_the_newer_value_holds_in_any_range(void 
                         "5|5|");
 }
 
+/* The clock is set back now and then, also across the ends of the range. */
+static void a_row_does_not_depend_on_the_range(void **state)
+{
+    struct rig *rig = *state;
+    uint32_t seed = 1;
+    for (int i = 0, time = 200; i < 90; i++) {
+        time += i % 9 == 8 ? -10 * (int)rig_random(&seed, 18) : 10;
+        rig_put(rig, (const char *[]){"a", "mean", "last"}[rig_random(&seed, 3)], time, i);
+    }
+    commit_at(rig, 1000);
+    char joined[sizeof rig->text] = "";
+    for (int from = 90; from < 330; from += 15) {
+        snprintf(joined + strlen(joined), sizeof joined - strlen(joined), "%s",
+                 cells(rig, ASK(RANGE(from, from + 15, 15))));
+    }
+    assert_string_equal(cells(rig, ASK(RANGE(90, 330, 15))), joined);
+}
+
 static void the_reading_at_the_end_of_a_step_is_its_last_even_after_a_gap(void **state)
 {
     struct rig *rig = *state;
@@ -268,7 +286,7 @@ static void a_table_that_cannot_be_made_is_refused_with_advice(void **state)
         cells(rig, ASK(NAMES("давление"), .to = AT(60), .step = SECOND, .glance = 3)), "|||");
 }
 
-/* 2,000 columns take 524 rows at a time. */
+/* 2,000 columns take 524 rows at a time, and 100 names in each query. */
 static void values_carry_over_in_the_widest_table(void **state)
 {
     struct rig *rig = *state;
@@ -303,6 +321,7 @@ int main(void)
         RIG_TEST(nothing_is_known_after_the_last_commit_or_in_the_future),
         RIG_TEST(a_wrong_clock_fills_no_time_that_was_not_seen),
         RIG_TEST(after_the_clock_is_set_back_the_newer_value_holds_in_any_range),
+        RIG_TEST(a_row_does_not_depend_on_the_range),
         RIG_TEST(the_reading_at_the_end_of_a_step_is_its_last_even_after_a_gap),
         RIG_TEST(each_unit_has_a_column_of_its_own),
         RIG_TEST(without_names_every_tag_has_a_column_whose_heading_stays_text),
