@@ -45,25 +45,13 @@ static const char *trend(struct rig *rig, int from, int to, size_t count)
     return rig->text;
 }
 
-static void commit_at(struct rig *rig, int second)
-{
-    rig->utc = AT(second);
-    rig_commit(rig);
-}
-
-static void put_in(struct rig *rig, const char *unit, int second, double value, uint8_t quality)
-{
-    archive_queue_sample(rig->queue, archive_queue_series(rig->queue, "a", unit),
-                         (struct archive_reading){AT(second), value, quality, 0});
-}
-
 static void a_chart_is_weighted_by_time_and_has_a_mean_in_its_own_period(void **state)
 {
     struct rig *rig = *state;
     rig_put(rig, "a", 10, 1);
     rig_put(rig, "a", 20, 9);
     rig_put(rig, "a", 30, 5);
-    commit_at(rig, 35);
+    rig_commit_at(rig, 35);
     assert_string_equal(chart(rig, QUERY(RECORD_MEAN, 0, 40, 4)), "[] 1 9 5 -");
     assert_string_equal(chart(rig, QUERY(RECORD_CHANGE, 0, 40, 4)), "[] - 1 9 5");
     assert_string_equal(chart(rig, QUERY(RECORD_CHANGE, 12, 22, 1)), "[] 2.6(1..9)");
@@ -75,7 +63,7 @@ static void what_is_not_committed_yet_is_neither_a_value_nor_a_gap(void **state)
     rig_put(rig, "a", 0, 1);
     rig_put_gap(rig, "a", 5, 2);
     rig_put(rig, "a", 20, 3);
-    commit_at(rig, 25);
+    rig_commit_at(rig, 25);
     struct archive_chart_query query = QUERY(RECORD_CHANGE, 0, 50, 5);
     assert_string_equal(chart(rig, query), "[] 1! -! 3 - -");
     query.idle = AT(35);
@@ -85,17 +73,17 @@ static void what_is_not_committed_yet_is_neither_a_value_nor_a_gap(void **state)
 static void units_are_kept_apart(void **state)
 {
     struct rig *rig = *state;
-    put_in(rig, "bar", 0, 2, ARCHIVE_GOOD);
-    put_in(rig, "kPa", 15, 200, ARCHIVE_GOOD);
-    put_in(rig, "bar", 15, 0, ARCHIVE_NOT_RECORDING);
-    commit_at(rig, 30);
+    rig_put_in(rig, "a", "bar", 0, 2, ARCHIVE_GOOD);
+    rig_put_in(rig, "a", "kPa", 15, 200, ARCHIVE_GOOD);
+    rig_put_in(rig, "a", "bar", 15, 0, ARCHIVE_NOT_RECORDING);
+    rig_commit_at(rig, 30);
     assert_string_equal(chart(rig, QUERY(RECORD_CHANGE, 0, 30, 3)), "[bar] 2 2 -[kPa] - 200 200");
     assert_string_equal(chart(rig, QUERY(RECORD_CHANGE, 20, 30, 1)), "[kPa] 200");
     assert_string_equal(trend(rig, 0, 40, 2), "[] 200 200");
     for (int i = 0; i < 7; i++) {
-        put_in(rig, (char[]){(char)('a' + i), '\0'}, 31 + i, 1, ARCHIVE_GOOD);
+        rig_put_in(rig, "a", (char[]){(char)('a' + i), '\0'}, 31 + i, 1, ARCHIVE_GOOD);
     }
-    commit_at(rig, 40);
+    rig_commit_at(rig, 40);
     assert_string_equal(chart(rig, QUERY(RECORD_CHANGE, 0, 40, 1)),
                         "a chart takes at most 8 units of a tag; ask for a shorter time range");
 }
@@ -108,7 +96,7 @@ static void skipped_time_is_a_gap(void **state)
     archive_queue_event(
         rig->queue,
         &(struct journal_entry){JOURNAL_RECORDER, "", "", "the clock stepped by +290 s"}, AT(301));
-    commit_at(rig, 400);
+    rig_commit_at(rig, 400);
     assert_string_equal(chart(rig, QUERY(RECORD_CHANGE, 0, 400, 4)), "[] 1! -! -! 2");
     assert_string_equal(chart(rig, QUERY(RECORD_MEAN, 0, 400, 4)), "[] -! -! 2! -");
     assert_string_equal(trend(rig, 0, 400, 4), "[] 1! -! -! 2");
@@ -121,7 +109,7 @@ static void a_value_from_before_the_clock_was_set_back_does_not_hold(void **stat
     rig_put(rig, "a", 7, 1);
     rig_put(rig, "a", 8, 5);
     rig_put(rig, "a", 32, 9);
-    commit_at(rig, 40);
+    rig_commit_at(rig, 40);
     assert_string_equal(chart(rig, QUERY(RECORD_CHANGE, 10, 34, 6)), "[] 5 5(1..5) 5 5 5 7(5..9)");
     assert_string_equal(trend(rig, 10, 34, 6), "[] 5 1 5 5 5 9");
 }
@@ -134,9 +122,9 @@ static void a_slice_does_not_depend_on_the_range(void **state)
     uint32_t seed = 1;
     for (int i = 0, time = 0; i < 60; i++) {
         time += i % 7 == 6 ? -10 * (int)rig_random(&seed, 9) : 10 + 10 * (int)(i % 3 == 0);
-        put_in(rig, "", time, rig_random(&seed, 100), i % 11 == 10 ? 2 : ARCHIVE_GOOD);
+        rig_put_in(rig, "a", "", time, rig_random(&seed, 100), i % 11 == 10 ? 2 : ARCHIVE_GOOD);
     }
-    commit_at(rig, 1000);
+    rig_commit_at(rig, 1000);
     for (enum config_record record = RECORD_OFF; record <= RECORD_CHANGE; record++) {
         char joined[sizeof rig->text] = "[]";
         for (int i = 0; i < SLICES; i++) {

@@ -69,18 +69,6 @@ static const char *cells(struct rig *rig, struct report_table_request request)
     return keep(rig, out);
 }
 
-static void commit_at(struct rig *rig, int second)
-{
-    rig->utc = AT(second);
-    rig_commit(rig);
-}
-
-static void put_in(struct rig *rig, const char *unit, int second, double value, uint8_t quality)
-{
-    archive_queue_sample(rig->queue, archive_queue_series(rig->queue, "p", unit),
-                         (struct archive_reading){AT(second), value, quality, 0});
-}
-
 static void a_change_holds_until_the_next_and_is_weighted_by_time(void **state)
 {
     struct rig *rig = *state;
@@ -88,7 +76,7 @@ static void a_change_holds_until_the_next_and_is_weighted_by_time(void **state)
     rig_put(rig, "a", 45, 50);
     rig_put(rig, "a", 54, 0);
     rig_put(rig, "a", 60, 7);
-    commit_at(rig, 180);
+    rig_commit_at(rig, 180);
     assert_string_equal(cells(rig, ASK(NAMES("a"), RANGE(0, 180, 60))), "15|7|7|");
     assert_string_equal(cells(rig, ASK(NAMES("a"), RANGE(0, 120, 60), .method = ARCHIVE_LAST)),
                         "0|7|");
@@ -106,7 +94,7 @@ static void a_mean_is_of_the_period_before_it_and_a_last_value_holds(void **stat
         rig_put(rig, "mean", 10 * i, i);
         rig_put(rig, "last", 10 * i, i);
     }
-    commit_at(rig, 45);
+    rig_commit_at(rig, 45);
     assert_string_equal(cells(rig, ASK(NAMES("mean", "last"), RANGE(0, 60, 20))),
                         "1.5,0.5|3.5,2.5|,4|");
     assert_string_equal(cells(rig, ASK(NAMES("mean", "last"), RANGE(5, 25, 5))),
@@ -124,7 +112,7 @@ static void samples_from_before_a_change_of_configuration_keep_their_meaning(voi
     rig_put_gap(rig, "mean", 100, ARCHIVE_NOT_RECORDING);
     rig_put(rig, "mean", 120, 3);
     rig_put(rig, "mean", 180, 4);
-    commit_at(rig, 180);
+    rig_commit_at(rig, 180);
     assert_string_equal(cells(rig, ASK(NAMES("mean"), RANGE(0, 180, 20))),
                         "1|1|1|1.99995|2|3|4|4|4|");
 }
@@ -138,7 +126,7 @@ static void a_gap_stays_empty_and_a_step_gives_what_is_known_of_it(void **state)
     rig_put(rig, "mean", 10, 1);
     rig_put_gap(rig, "mean", 18, 8);
     rig_put(rig, "mean", 40, 3);
-    commit_at(rig, 40);
+    rig_commit_at(rig, 40);
     assert_string_equal(rig_samples(rig, FILTER(NAMES("a"))), "1:a@0=1 2:a@12!8 3:a@38=3");
     assert_string_equal(cells(rig, ASK(NAMES("a", "mean"), RANGE(5, 40, 5))),
                         "1,1|1,|,|,|,|,|3,3|");
@@ -150,12 +138,12 @@ static void nothing_is_known_after_the_last_commit_or_in_the_future(void **state
 {
     struct rig *rig = *state;
     rig_put(rig, "a", 0, 1);
-    commit_at(rig, 25);
+    rig_commit_at(rig, 25);
     assert_string_equal(cells(rig, ASK(NAMES("a"), RANGE(0, 50, 10))), "1|1|1|||");
     assert_string_equal(cells(rig, ASK(NAMES("a"), RANGE(0, 30, 10), .now = AT(15))), "1|1||");
     rig_restart(rig);
     rig_put(rig, "a", 55, 2);
-    commit_at(rig, 60);
+    rig_commit_at(rig, 60);
     assert_string_equal(cells(rig, ASK(NAMES("a"), RANGE(10, 70, 10))), "1|1|||2||");
 }
 
@@ -172,7 +160,7 @@ static void a_wrong_clock_fills_no_time_that_was_not_seen(void **state)
         rig->queue,
         &(struct journal_entry){JOURNAL_RECORDER, "", "", "the clock stepped by +788932770 s"},
         AT(14404));
-    commit_at(rig, 18000);
+    rig_commit_at(rig, 18000);
     assert_string_equal(cells(rig, ASK(NAMES("a"), RANGE(0, 18000, 3600))), "1|2|||3|");
     assert_string_equal(cells(rig, ASK(NAMES("a"), RANGE(-7200, 3600, 3600))), "|1|1|");
     assert_string_equal(cells(rig, ASK(NAMES("a"), RANGE(-7200, -3600, 3600))), "|");
@@ -184,7 +172,7 @@ static void after_the_clock_is_set_back_the_newer_value_holds_in_any_range(void 
     rig_put(rig, "a", 15, 1);
     rig_put(rig, "a", 8, 5);
     rig_put(rig, "a", 32, 9);
-    commit_at(rig, 40);
+    rig_commit_at(rig, 40);
     assert_string_equal(cells(rig, ASK(NAMES("a"), RANGE(4, 20, 4), .method = ARCHIVE_LAST)),
                         "|5|5|5|");
     assert_string_equal(cells(rig, ASK(NAMES("a"), RANGE(12, 20, 4), .method = ARCHIVE_LAST)),
@@ -200,7 +188,7 @@ static void a_row_does_not_depend_on_the_range(void **state)
         time += i % 9 == 8 ? -10 * (int)rig_random(&seed, 18) : 10;
         rig_put(rig, (const char *[]){"a", "mean", "last"}[rig_random(&seed, 3)], time, i);
     }
-    commit_at(rig, 1000);
+    rig_commit_at(rig, 1000);
     char joined[sizeof rig->text] = "";
     for (int from = 90; from < 330; from += 15) {
         snprintf(joined + strlen(joined), sizeof joined - strlen(joined), "%s",
@@ -215,7 +203,7 @@ static void the_reading_at_the_end_of_a_step_is_its_last_even_after_a_gap(void *
     rig_put(rig, "last", 10, 9);
     rig_put_gap(rig, "last", 12, 2);
     rig_put(rig, "last", 20, 5);
-    commit_at(rig, 25);
+    rig_commit_at(rig, 25);
     assert_string_equal(cells(rig, ASK(NAMES("last"), RANGE(0, 20, 20), .method = ARCHIVE_LAST)),
                         "5|");
     assert_string_equal(cells(rig, ASK(NAMES("last"), RANGE(10, 25, 5), .method = ARCHIVE_LAST)),
@@ -225,10 +213,10 @@ static void the_reading_at_the_end_of_a_step_is_its_last_even_after_a_gap(void *
 static void each_unit_has_a_column_of_its_own(void **state)
 {
     struct rig *rig = *state;
-    put_in(rig, "kPa", 0, 200, ARCHIVE_GOOD);
-    put_in(rig, "bar", 15, 2, ARCHIVE_GOOD);
-    put_in(rig, "kPa", 15, 0, ARCHIVE_NOT_RECORDING);
-    commit_at(rig, 30);
+    rig_put_in(rig, "p", "kPa", 0, 200, ARCHIVE_GOOD);
+    rig_put_in(rig, "p", "bar", 15, 2, ARCHIVE_GOOD);
+    rig_put_in(rig, "p", "kPa", 15, 0, ARCHIVE_NOT_RECORDING);
+    rig_commit_at(rig, 30);
     assert_string_equal(csv(rig, ASK(NAMES("p"), RANGE(0, 30, 10))),
                         "time [UTC],p [kPa],p [bar]\r\n2026-01-01 00:00:00,200,\r\n"
                         "2026-01-01 00:00:10,200,2\r\n2026-01-01 00:00:20,,2\r\n");
@@ -246,7 +234,7 @@ static void without_names_every_tag_has_a_column_whose_heading_stays_text(void *
     rig_put(rig, "t10", 0, 0.5);
     rig_put(rig, "t2", 0, -1e-7);
     rig_put(rig, "=1;2", 0, 1);
-    commit_at(rig, 1);
+    rig_commit_at(rig, 1);
     assert_string_equal(
         keep(rig, export(rig, ASK(.now = AT(1)), "Europe/Moscow", REPORT_CSV_SEMICOLON)),
         "time [Europe/Moscow];\"'=1;2 [-]\";last [-];mean [-];new [m];t2 [-];t10 [-]\r\n"
@@ -259,7 +247,7 @@ static void the_repeated_hour_is_told_apart(void **state)
     struct rig *rig = *state;
     rig_put(rig, "a", MIDNIGHT, 1);
     rig_put(rig, "a", MIDNIGHT + 3600, 2);
-    commit_at(rig, MIDNIGHT + 7200);
+    rig_commit_at(rig, MIDNIGHT + 7200);
     assert_string_equal(
         keep(rig, export(rig, ASK(NAMES("a"), RANGE(MIDNIGHT, MIDNIGHT + 7200, 3600)),
                          "Europe/Berlin", REPORT_CSV_COMMA)),
@@ -274,7 +262,7 @@ static void a_table_that_cannot_be_made_is_refused_with_advice(void **state)
 {
     struct rig *rig = *state;
     rig_put(rig, "давление", 0, 1);
-    commit_at(rig, 1);
+    rig_commit_at(rig, 1);
     assert_non_null(strstr(csv(rig, ASK(NAMES("Давление"))), "Did you mean \"давление\"?"));
     assert_string_equal(
         csv(rig, ASK(NAMES("new"), RANGE(0, 86400, 1), .most_cells = 10000)),
@@ -297,7 +285,7 @@ static void values_carry_over_in_the_widest_table(void **state)
     }
     rig_put(rig, "mean", 520, 1);
     rig_put(rig, "mean", 530, 2);
-    commit_at(rig, 530);
+    rig_commit_at(rig, 530);
     struct evbuffer *out = export(rig, ASK(RANGE(0, 526, 1)), "UTC", REPORT_CSV_COMMA);
     evbuffer_add(out, "", 1);
     const char *text = (const char *)evbuffer_pullup(out, -1);
@@ -305,7 +293,7 @@ static void values_carry_over_in_the_widest_table(void **state)
     assert_non_null(strstr(text, ",4,5,6\r\n2026-01-01 00:08:45,,2,,0,1,2,3,"));
     evbuffer_free(out);
     rig_put(rig, "one more", 0, 1);
-    commit_at(rig, 530);
+    rig_commit_at(rig, 530);
     assert_string_equal(
         csv(rig, ASK(RANGE(0, 1, 1))),
         "a table takes at most 2000 tags, and this has 2001; name those that you need");

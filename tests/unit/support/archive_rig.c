@@ -89,6 +89,13 @@ void rig_put_gap(struct rig *rig, const char *tag, double time, uint8_t quality)
                          (struct archive_reading){utc_of(time), 0, quality, ARCHIVE_GAP_STATUS});
 }
 
+void rig_put_in(struct rig *rig, const char *tag, const char *unit, int second, double value,
+                uint8_t quality)
+{
+    archive_queue_sample(rig->queue, archive_queue_series(rig->queue, tag, unit),
+                         (struct archive_reading){AT(second), value, quality, 0});
+}
+
 void rig_note(struct rig *rig, double time, enum journal_kind kind, const char *subject)
 {
     archive_queue_event(rig->queue, &(struct journal_entry){kind, subject, "", ""}, utc_of(time));
@@ -108,6 +115,12 @@ void rig_commit(struct rig *rig)
     if (outcome != ARCHIVE_COMMITTED) {
         fail_msg("%s", rig->error.text);
     }
+}
+
+void rig_commit_at(struct rig *rig, int second)
+{
+    rig->utc = AT(second);
+    rig_commit(rig);
 }
 
 int64_t rig_sql(struct rig *rig, const char *text)

@@ -53,10 +53,13 @@ void rig_restart(struct rig *rig);
 /* Times are seconds since RIG_EPOCH. */
 void rig_put(struct rig *rig, const char *tag, double time, double value);
 void rig_put_gap(struct rig *rig, const char *tag, double time, uint8_t quality);
+void rig_put_in(struct rig *rig, const char *tag, const char *unit, int second, double value,
+                uint8_t quality);
 void rig_note(struct rig *rig, double time, enum journal_kind kind, const char *subject);
 enum archive_outcome rig_try_commit(struct rig *rig, bool is_last);
 /* Also finishes any pruning. */
 void rig_commit(struct rig *rig);
+void rig_commit_at(struct rig *rig, int second);
 int64_t rig_sql(struct rig *rig, const char *text);
 
 /* "1:a@0=5 2:a@1.5!2": the id, tag and time, then a value or a gap's quality. */
