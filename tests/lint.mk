@@ -2,7 +2,8 @@
 FILES ?= $(sort $(shell find src include tests -name '*.[ch]'))
 SCRIPTS = $(shell grep -rlE '^\#!(/bin/sh|/usr/bin/env bash)' .ci etc packaging tests)
 TYPED_PYTHON = $(shell find .ci docs etc packaging src -name '*.py')
-TIDY_RUNS := $(addprefix tidy/,$(filter %.c,$(FILES)))
+# One run for each folder, since starting clang-tidy costs as much as checking a file.
+TIDY_RUNS := $(addprefix tidy/,$(sort $(patsubst %/,%,$(dir $(filter %.c,$(FILES))))))
 
 .PHONY: lint format check-format check-folders check-scripts cppcheck $(TIDY_RUNS)
 
@@ -32,4 +33,5 @@ cppcheck:
 COMMA := ,
 
 $(TIDY_RUNS): tidy/%:
-	@report=$$(clang-tidy --quiet $* -- $(SOURCE_FLAGS) 2>&1) || { echo "$$report"; exit 1; }
+	@report=$$(clang-tidy --quiet $(filter $(wildcard $*/*.c),$(FILES)) -- $(SOURCE_FLAGS) 2>&1) || \
+		{ echo "$$report"; exit 1; }

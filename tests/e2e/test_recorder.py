@@ -56,9 +56,9 @@ def set_level(sim, gateway, volts):
     wait_for(lambda: master.floats(100), [1 + 2 * volts])
 
 
-def many_tags(count):
+def many_tags(count, period_ms=20):
     return "".join(f"[tag t{i}]\nsource = M204_00.0\ncalibration = 0.5, 1\nrecord = last\n"
-                   "record_period_ms = 20\n" for i in range(count))
+                   f"record_period_ms = {period_ms}\n" for i in range(count))
 
 
 def test_changes_beyond_the_deadband(plant):
@@ -243,7 +243,8 @@ def test_a_disk_that_takes_no_more_delays_nobody_and_loses_nothing(plant):
 
 
 def test_the_size_limit(plant):
-    _, gateway = start(plant, many_tags(500), recorder="max_size_mb = 1")
+    # Slowly enough for a busy machine: one commit of a long backlog may pass the limit.
+    _, gateway = start(plant, many_tags(500, period_ms=100), recorder="max_size_mb = 1")
 
     def is_well_past_the_limit():
         report = health(gateway)

@@ -17,8 +17,8 @@ fuzz-smoke:
 $(BUILD)/fuzz_%: $(BUILD)/obj/tests/fuzz/fuzz_%.o $(CORE)
 	@$(LINK) -fsanitize=fuzzer $^ $(LINKS) -o $@
 
-# Each input of these is a whole analysis or a whole reading, so their short runs take fewer.
-$(addprefix run-fuzzer/,capture config signals): \
+# Each input of these is a whole analysis, reading or exchange, so their short runs take fewer.
+$(addprefix run-fuzzer/,capture config handler signals): \
 	override FUZZ_LIMIT := $(subst -runs=20000,-runs=3000,$(FUZZ_LIMIT))
 
 run-fuzzer/%: $(BUILD)/fuzz_%
