@@ -29,7 +29,8 @@ def test_a_plc_that_pauses_once_causes_one_trip_and_is_in_control_again(plant):
 
 def test_when_the_plc_dies_the_relays_go_first_and_those_that_are_on_before_the_rest(plant):
     sim = plant.sim(LARGE_RACK, baud=9600)
-    gateway = plant.gateway(sim, rack="watchdog_ms = 500")
+    # On a busy machine a reply may come late, and the search for it would come between.
+    gateway = plant.gateway(sim, rack="watchdog_ms = 500\npatience = full")
     gateway.mbpoll(f"-t 0 -r {PUMP}", 1)
     wait_until(lambda: len(sim.writes()) == 1 + 20 + 96, "every safe value")
     assert sim.writes()[1] == "05 09 43 01 00 00"

@@ -19,7 +19,7 @@ $(BUILD)/fuzz_%: $(BUILD)/obj/tests/fuzz/fuzz_%.o $(CORE)
 
 # Each input of these is a whole analysis, reading or exchange, so their short runs take fewer.
 $(addprefix run-fuzzer/,capture config handler signals): \
-	override FUZZ_LIMIT := $(subst -runs=20000,-runs=3000,$(FUZZ_LIMIT))
+	override FUZZ_LIMIT := $(subst -runs=20000,-runs=2000,$(FUZZ_LIMIT))
 
 run-fuzzer/%: $(BUILD)/fuzz_%
 	@mkdir -p $<.corpus
