@@ -116,7 +116,10 @@ def test_verify_holds_for_the_rack_or_a_module_and_follows_a_reload(plant):
     sim.do("fault flip M201_00 bit=3")
     wait_for(lambda: master.inputs(5099), [1])
     sim.do("fault flip M204_00 bit=15")
+    # Unverified, the spoiled value is served until the next reading has been published.
+    wait_until(lambda: any(line.endswith("# flip") for line in sim.requests("06")), "the flip")
     wait_cycles(master)
+    wait_for(lambda: master.floats(8000), [1])
     assert master.inputs(8099) == [0]
     gateway.reload(rack="", extra="[module M204_00]\nverify = yes")
     sim.do("fault flip M201_00 bit=3")
