@@ -14,6 +14,7 @@ struct number {
     bool is_negative;
     char digits[PLAIN_NUMBER_SIZE - 2]; /* with the decimal mark, but none between thousands */
     char mark;                          /* the decimal one, or NUL */
+    char grouping;                      /* the one between thousands, or NUL */
     bool is_doubtful;                   /* the mark may just as well stand between thousands */
     const char *end;
 };
@@ -77,6 +78,7 @@ static struct number scan(const char *text)
         number.is_doubtful &= digits == 0;
         append(&number, &text, digits > 0 ? 1 + sign + digits : 0);
     }
+    number.grouping = grouping;
     number.end = text;
     return number;
 }
@@ -87,6 +89,9 @@ void config_learn_style(struct number_style *style, const char *cell)
     if (*number.end == '\0' && !number.is_doubtful) {
         style->has_decimal_points |= number.mark == '.';
         style->has_decimal_commas |= number.mark == ',';
+        if (config_is_among(number.grouping, ".,")) {
+            style->grouping = number.grouping;
+        }
     }
 }
 
@@ -99,8 +104,9 @@ static enum reading reading_of(const struct number_style *style, const struct nu
     bool is_comma = number->mark == ',';
     bool has_same = is_comma ? style->has_decimal_commas : style->has_decimal_points;
     bool has_other = is_comma ? style->has_decimal_points : style->has_decimal_commas;
-    if (has_other) {
-        return is_whole && !has_same ? THOUSANDS : AMBIGUOUS;
+    bool has_grouped = style->grouping == number->mark;
+    if (has_other || has_grouped) {
+        return (is_whole || has_grouped) && !has_same ? THOUSANDS : AMBIGUOUS;
     }
     bool is_likely = style->has_semicolons ? number->end[-1] != '0' : !is_comma;
     return has_same || (is_likely && !is_whole) ? DECIMALS : AMBIGUOUS;

@@ -10,6 +10,7 @@ enum { PLAIN_NUMBER_SIZE = 64 };
 struct number_style {
     bool has_decimal_points;
     bool has_decimal_commas;
+    char grouping;       /* a point or a comma that has surely stood between thousands; or NUL */
     bool has_semicolons; /* between cells, as wherever the comma is the decimal mark */
 };
 

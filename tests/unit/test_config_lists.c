@@ -167,6 +167,7 @@ static void three_decimals_follow_the_rest_of_the_file(void **state)
         {"name;source;max\na;M204_00.0;1,125\n", 1.125},
         {"name;source;max;min\na;M204_00.0;1,500;0,5\n", 1.5},
         {"name,source,max\na,M204_00.0,1.500\n", 1.5},
+        {"name,source,max,min\na,M204_00.0,\"1,250\",\"1,100.5\"\n", 1250},
         {"name;source;max\na;M204_00.0;0,500\n", 0.5},
         {"name;source;max\na;M204_00.0;1.250.000\n", 1250000},
     };
