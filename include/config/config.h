@@ -31,6 +31,9 @@ enum {
     CONFIG_MAX_TIMEOUT_MS = 65535,
     CONFIG_CALIBRATION_TERMS = 4,
     CONFIG_MAX_TAG_BITS = 3,
+    /* Where the two areas for tags begin, on either side of the modules' blocks. */
+    CONFIG_LOW_TAGS = MPSU_BLOCK_SIZE,
+    CONFIG_HIGH_TAGS = MPSU_LAST_BASE + MPSU_BLOCK_SIZE,
 };
 
 enum config_word_order { CONFIG_HIGH_FIRST, CONFIG_LOW_FIRST };
@@ -264,6 +267,11 @@ const char *config_policy_warning(const struct config_rack *rack);
 static inline double config_signal_volts(const struct config_scale *scale, double level)
 {
     return scale->signal.kind == SIGNAL_CURRENT ? level * scale->shunt / 1000 : level;
+}
+
+static inline const char *config_signal_unit(const struct config_signal *signal)
+{
+    return signal->kind == SIGNAL_CURRENT ? "mA" : "V";
 }
 
 /* NULL if the tag gives that value no name. */

@@ -5,6 +5,10 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+/* In volts: the most that a word holds, either way, and its step in that range. */
+#define MPSU_ANALOG_FULL_SCALE 10.235
+#define MPSU_ANALOG_STEP 0.005
+
 enum { MPSU_ANALOG_ZERO = 0x4000 };
 
 bool mpsu_analog_is_valid(uint16_t word);

@@ -3,17 +3,15 @@
 
 #include "build.h"
 
-enum { LOW_AREA = MPSU_BLOCK_SIZE, HIGH_AREA = MPSU_LAST_BASE + MPSU_BLOCK_SIZE };
-
 static void check_area(struct document *document, const struct claim *claim)
 {
     unsigned last = claim->address + claim->width - 1;
-    if ((claim->address >= LOW_AREA && last < MPSU_FIRST_BASE) ||
-        (claim->address >= HIGH_AREA && last <= UINT16_MAX)) {
+    if ((claim->address >= CONFIG_LOW_TAGS && last < MPSU_FIRST_BASE) ||
+        (claim->address >= CONFIG_HIGH_TAGS && last <= UINT16_MAX)) {
         return;
     }
     config_fault(document, claim->line, "address %u is out of range: tags lie in %d-%d or %d-%d%s",
-                 claim->address, LOW_AREA, MPSU_FIRST_BASE - 1, HIGH_AREA, UINT16_MAX,
+                 claim->address, CONFIG_LOW_TAGS, MPSU_FIRST_BASE - 1, CONFIG_HIGH_TAGS, UINT16_MAX,
                  claim->width > 1 ? ", and this one takes two addresses" : "");
 }
 

@@ -68,7 +68,7 @@ static void put_signal(struct error *text, const struct config_signal *signal)
 {
     append_real(text, "", signal->from);
     append_real(text, signal->from < 0 ? ".." : "-", signal->to);
-    error_set(text, "%s%s", text->text, signal->kind == SIGNAL_CURRENT ? "mA" : "V");
+    error_set(text, "%s%s", text->text, config_signal_unit(signal));
 }
 
 static void put_calibration(struct error *text, const double *terms)

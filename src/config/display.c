@@ -4,7 +4,8 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "scale.h"
+#include "mpsu/analog.h"
+#include "text.h"
 
 enum { MOST_NATURAL_DECIMALS = 6 };
 
@@ -47,7 +48,7 @@ static double step_of(const struct config_tag *tag)
     } else if (tag->source.is_output) {
         slope = 1 / slope;
     }
-    double step = slope * (tag->source.kind == MPSU_ANALOG ? ANALOG_STEP : 1);
+    double step = slope * (tag->source.kind == MPSU_ANALOG ? MPSU_ANALOG_STEP : 1);
     return tag->mode == TAG_RATE ? step * 1000 / tag->rate_window_ms : step;
 }
 

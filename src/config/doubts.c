@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "scale.h"
+#include "mpsu/analog.h"
 
 /* Of the span: 21 mA, from which on a loop of 4 to 20 mA is at fault. */
 #define OVERRANGE (1.0 / 16)
@@ -84,7 +84,7 @@ static void doubt_volts(struct document *document, const struct section *section
     double span = config_signal_volts(scale, scale->signal.to - scale->signal.from);
     unsigned line =
         config_line(section, config_entry(section, "shunt") != NULL ? "shunt" : "signal");
-    if (span < FEWEST_STEPS * ANALOG_STEP) {
+    if (span < FEWEST_STEPS * MPSU_ANALOG_STEP) {
         config_warn(document, line,
                     "the signal spans only %g V, which is under %d steps of the channel", span,
                     FEWEST_STEPS);

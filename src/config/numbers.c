@@ -7,6 +7,7 @@
 #include <strings.h>
 
 #include "base/memory.h"
+#include "base/number.h"
 
 /* As in mask = 00000101. Five digits are left alone: 00100 is how Modbus addresses are printed. */
 static bool looks_binary(const char *digits)
@@ -41,17 +42,9 @@ bool config_parse_whole(const char *text, uint32_t least, uint32_t most, uint32_
     return true;
 }
 
-static bool might_mark_thousands(const char *text)
-{
-    const char *digits = text + config_is_among(text[0], "+-");
-    size_t before = strspn(digits, DIGITS);
-    return before >= 1 && before <= 3 && digits[0] != '0' && digits[before] == ',' &&
-           strspn(digits + before + 1, DIGITS) == 3 && digits[before + 4] == '\0';
-}
-
 bool config_parse_real(const char *text, bool may_be_large, double *number, struct error *error)
 {
-    if (may_be_large && might_mark_thousands(text)) {
+    if (may_be_large && number_might_mark_thousands(text)) {
         int before = (int)strcspn(text, ",");
         const char *after = text + before + 1;
         return error_set(error, "the comma in %s is ambiguous; write %.*s.%s or %.*s%s", text,

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "mpsu/analog.h"
 #include "values.h"
 
 #define SCALE_KEYS "sensor calibration signal shunt low high curve"
@@ -211,7 +212,7 @@ static bool settle_range(const struct giver *giver, struct config_tag *tag)
     }
     bool is_current = scale->signal.kind == SIGNAL_CURRENT;
     if (tag->unit[0] == '\0' && scale->curve == CURVE_LINEAR && tag->mode == TAG_VALUE) {
-        set_unit(tag, is_current ? "mA" : "V");
+        set_unit(tag, config_signal_unit(&scale->signal));
     }
     scale->low = scale->signal.from;
     scale->high = scale->signal.to;
@@ -231,10 +232,10 @@ static bool check_volts(const struct giver *giver, const struct config_tag *tag)
     double volts = config_signal_volts(scale, fmax(-scale->signal.from, scale->signal.to));
     unsigned line =
         line_of(giver, is_current && given(giver, "shunt") != NULL ? "shunt" : "signal");
-    if (volts > FULL_SCALE_VOLTS) {
+    if (volts > MPSU_ANALOG_FULL_SCALE) {
         return config_fault(giver->document, line,
                             "the signal comes to %g V%s, and a channel reaches only %g V", volts,
-                            is_current ? " across the shunt" : "", FULL_SCALE_VOLTS);
+                            is_current ? " across the shunt" : "", MPSU_ANALOG_FULL_SCALE);
     }
     return true;
 }

@@ -5,10 +5,6 @@
 
 #include "document.h"
 
-/* The most that an analog word holds, either way, and its step there. */
-#define FULL_SCALE_VOLTS 10.235
-#define ANALOG_STEP 0.005
-
 struct sensor;
 
 struct sensors {

@@ -5,11 +5,7 @@
 #include "blocks.h"
 #include "layout.h"
 
-enum {
-    ADDRESS_END = 65536,
-    LOW_TAGS = MPSU_BLOCK_SIZE,
-    HIGH_TAGS = MPSU_LAST_BASE + MPSU_BLOCK_SIZE,
-};
+enum { ADDRESS_END = 65536 };
 
 enum read_stage { STAGE_NEW, STAGE_WRITES_SETTLED, STAGE_RACK_ASKED };
 
@@ -34,19 +30,20 @@ struct map_unit *map_find_unit(const struct map *map, uint8_t id)
 static struct piece locate(const struct map_unit *unit, const struct rack_image *image,
                            struct map_range range, unsigned address)
 {
-    struct piece piece = {.place = IN_RACK_BLOCK, .end = LOW_TAGS};
+    struct piece piece = {.place = IN_RACK_BLOCK, .end = CONFIG_LOW_TAGS};
     unsigned origin = 0;
-    if (address >= MPSU_FIRST_BASE && address < HIGH_TAGS) {
+    if (address >= MPSU_FIRST_BASE && address < CONFIG_HIGH_TAGS) {
         origin = address - address % MPSU_BLOCK_SIZE;
         piece.end = origin + MPSU_BLOCK_SIZE;
         piece.module = rack_module_at_address(image, (uint16_t)address);
         piece.place = piece.module != NULL ? IN_MODULE_BLOCK
                       : image->discovered  ? NOWHERE
                                            : UNDISCOVERED;
-    } else if (address >= LOW_TAGS) {
+    } else if (address >= CONFIG_LOW_TAGS) {
         bool is_low = address < MPSU_FIRST_BASE;
         piece.end = is_low ? MPSU_FIRST_BASE : ADDRESS_END;
-        bool exists = tag_area_exists(unit->tags, is_low ? LOW_TAGS : HIGH_TAGS, piece.end);
+        bool exists =
+            tag_area_exists(unit->tags, is_low ? CONFIG_LOW_TAGS : CONFIG_HIGH_TAGS, piece.end);
         piece.place = exists ? IN_TAG_AREA : NOWHERE;
     }
     unsigned range_end = (unsigned)range.address + range.count;

@@ -197,12 +197,9 @@ static void serve_map_csv(struct call *call)
         download.style = semicolon != 0 ? REPORT_CSV_SEMICOLON : REPORT_CSV_COMMA;
         report_csv_header(call->body, download.style, download.keys);
         bool complete = append_rows(call, &download, append_csv_row);
-        char disposition[64];
-        snprintf(disposition, sizeof disposition, "attachment; filename=mpsu-%s%s.csv",
+        snprintf(call->file_name, sizeof call->file_name, "mpsu-%s%s.csv",
                  download.only_tags ? "tags" : "map", complete ? "" : "-incomplete");
-        evhttp_add_header(evhttp_request_get_output_headers(call->request), "Content-Disposition",
-                          disposition);
-        call_reply(call, HTTP_OK, "text/csv; charset=utf-8");
+        call_reply_csv(call);
     }
 }
 

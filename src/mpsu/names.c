@@ -5,6 +5,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/letters.h"
 #include "base/number.h"
 
 #define OUTPUT_MARK "out"
@@ -38,14 +39,11 @@ struct mpsu_name mpsu_channel_name(const struct mpsu_types *types, struct mpsu_c
 /* The labels on the modules are Cyrillic, and look just like the Latin names. */
 static char take_letter(const char **text)
 {
-    enum { LETTER_SIZE = 2 };
-    static const char cyrillic[] = "АВЕКМНОРСТУХавекмнорстух";
-    static const char latin[] = "ABEKMHOPCTYXABEKMHOPCTYX";
-    for (size_t i = 0; latin[i] != '\0'; i++) {
-        if (strncmp(*text, cyrillic + LETTER_SIZE * i, LETTER_SIZE) == 0) {
-            *text += LETTER_SIZE;
-            return latin[i];
-        }
+    const char *rest = *text;
+    uint32_t letter = letter_take(&rest);
+    if (letter > UINT8_MAX && letter_look(letter) <= 'z') {
+        *text = rest;
+        return (char)toupper((int)letter_look(letter));
     }
     return (char)toupper((unsigned char)*(*text)++);
 }

@@ -134,14 +134,6 @@ bool ctl_option_number(const struct ctl_options *options, enum ctl_option option
                      known[option].name, min, max);
 }
 
-/* As in 1,000 and -12,500, but not in 0,125 or 1250,125. */
-static bool may_mark_thousands(const char *text, const char *comma)
-{
-    text += strspn(text, " +-");
-    return comma > text && comma - text <= 3 && *text != '0' && strlen(comma + 1) == 3 &&
-           strspn(text, "0123456789,") == strlen(text);
-}
-
 bool ctl_parse_value(const char *text, double *value, struct error *error)
 {
     if (strcasecmp(text, "on") == 0 || strcasecmp(text, "off") == 0) {
@@ -149,7 +141,7 @@ bool ctl_parse_value(const char *text, double *value, struct error *error)
         return true;
     }
     const char *comma = strchr(text, ',');
-    if (comma != NULL && may_mark_thousands(text, comma)) {
+    if (comma != NULL && number_might_mark_thousands(text + strspn(text, " "))) {
         int whole = (int)(comma - text);
         return error_set(error, "the comma in %s may mark thousands; write %.*s.%s or %.*s%s", text,
                          whole, text, comma + 1, whole, text, comma + 1);

@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "map/listing.h"
-#include "mpsu/names.h"
+#include "reading.h"
 #include "report/json.h"
 
 const char *const report_map_keys[] = {"name",        "unit_id",    "table",  "address",
@@ -117,10 +117,7 @@ static json_t *tag_row(const struct map_unit *unit, const struct config_tag *tag
     report_put(row, "max", report_number(tag->max));
     report_put(row, "decimals", json_integer(tag->decimals));
     put_status_address(row, tag);
-    char source[CONFIG_MAX_NAME + sizeof(struct mpsu_name) + 1];
-    snprintf(source, sizeof source, "%s.%s", rack_name(unit->rack),
-             mpsu_channel_name(rack_types(unit->rack), tag->source).text);
-    report_put(row, "source", report_text(source));
+    report_put(row, "source", report_channel_name(unit, tag->source));
     return row;
 }
 

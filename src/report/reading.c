@@ -30,8 +30,7 @@ static void put_states(json_t *view, const struct config_tag *tag, struct rack_v
 {
     json_t *names = tag->states != NULL ? json_array() : json_null();
     for (unsigned value = 0; tag->states != NULL && value < 1U << tag->bits; value++) {
-        const char *name = config_state_name(tag, value);
-        json_array_append_new(names, name != NULL ? report_text(name) : json_null());
+        json_array_append_new(names, report_text(tag->states[value]));
     }
     const char *present =
         reading.quality == QUALITY_GOOD ? config_state_name(tag, reading.value) : NULL;
@@ -62,9 +61,9 @@ static void put_scale(json_t *view, const struct config_scale *scale)
     const struct config_signal *signal = &scale->signal;
     bool is_set = signal->kind != SIGNAL_NONE;
     report_put(view, "signal",
-               is_set ? json_sprintf("%g-%g%s", signal->from, signal->to,
-                                     signal->kind == SIGNAL_CURRENT ? "mA" : "V")
-                      : json_null());
+               is_set
+                   ? json_sprintf("%g-%g%s", signal->from, signal->to, config_signal_unit(signal))
+                   : json_null());
     report_put(view, "low", is_set ? report_number(scale->low) : json_null());
     report_put(view, "high", is_set ? report_number(scale->high) : json_null());
 }

@@ -5,11 +5,10 @@
 
 #include "base/memory.h"
 #include "config/columns.h"
+#include "map/listing.h"
 #include "mpsu/names.h"
 #include "report/json.h"
 #include "report/status.h"
-
-enum { LOW_AREA = MPSU_BLOCK_SIZE, HIGH_AREA = MPSU_LAST_BASE + MPSU_BLOCK_SIZE };
 
 struct listing {
     void (*visit)(void *context, json_t *row);
@@ -46,7 +45,7 @@ static void list_tag(const struct listing *listing, const struct config_rack *ra
 static void occupy(struct vacancies *vacancies, enum config_table table, unsigned address,
                    unsigned width)
 {
-    unsigned *next = &vacancies->next[table][address >= HIGH_AREA];
+    unsigned *next = &vacancies->next[table][address >= CONFIG_HIGH_TAGS];
     *next = address + width > *next ? address + width : *next;
 }
 
@@ -54,8 +53,8 @@ static struct vacancies find_vacancies(const struct config_rack *rack)
 {
     struct vacancies vacancies = {.rack = rack, .tagged = json_object()};
     for (size_t table = 0; table < TABLE_COUNT; table++) {
-        vacancies.next[table][0] = LOW_AREA;
-        vacancies.next[table][1] = HIGH_AREA;
+        vacancies.next[table][0] = CONFIG_LOW_TAGS;
+        vacancies.next[table][1] = CONFIG_HIGH_TAGS;
     }
     for (size_t i = 0; i < rack->tag_count; i++) {
         const struct config_tag *tag = &rack->tags[i];
@@ -76,10 +75,6 @@ static struct vacancies find_vacancies(const struct config_rack *rack)
 /* Where both areas are full, the row has none. */
 static void put_free_address(struct vacancies *vacancies, struct mpsu_channel channel, json_t *row)
 {
-    static const char *const names[] = {[TABLE_COILS] = "coil",
-                                        [TABLE_DISCRETE_INPUTS] = "discrete",
-                                        [TABLE_INPUT] = "input",
-                                        [TABLE_HOLDING] = "holding"};
     static const unsigned ends[] = {MPSU_FIRST_BASE, UINT16_MAX + 1};
     enum config_tag_type type = channel.kind == MPSU_BITS ? TAG_BIT : TAG_FLOAT32;
     enum config_table table = config_usual_table(type, channel.is_output);
@@ -89,7 +84,7 @@ static void put_free_address(struct vacancies *vacancies, struct mpsu_channel ch
         if (address + width <= ends[area]) {
             occupy(vacancies, table, address, width);
             report_put(row, "address", json_integer(address));
-            report_put(row, "table", json_string(names[table]));
+            report_put(row, "table", json_string(map_table_name(table)));
             return;
         }
     }

@@ -17,7 +17,7 @@ static struct amount amount_in(const struct config_tag *tag, double value, int d
 {
     struct amount amount;
     const char *state = config_state_name(tag, value);
-    if (state != NULL && *state != '\0') {
+    if (state != NULL) {
         snprintf(amount.text, sizeof amount.text, "%s (%g)", state, value);
     } else {
         snprintf(amount.text, sizeof amount.text, "%.*g%s%s", digits, value,
@@ -54,7 +54,7 @@ void tag_note_loop(const struct journal *journal, const struct config_tag *tag,
                    const struct tag_loop *loop, double volts)
 {
     const struct config_signal *signal = &tag->scale.signal;
-    const char *unit = signal->kind == SIGNAL_CURRENT ? "mA" : "V";
+    const char *unit = config_signal_unit(signal);
     double level = volts / config_signal_volts(&tag->scale, 1);
     if (!loop->is_faulty) {
         journal_note(journal, JOURNAL_SIGNAL, tag->name, "", "the signal is back, at %.5g %s",

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "mpsu/analog.h"
 #include "scale.h"
 
 #define MARGINAL_CALM (5 * SECOND)
@@ -16,8 +17,6 @@ static const double margin_below = 0.0125;
 static const double margin_above = 0.03125;
 
 /* In volts. */
-static const double step = 0.005;
-static const double full_scale = 10.235;
 static const double noise = 1e-9;
 
 bool tag_has_live_zero(const struct config_tag *tag)
@@ -28,7 +27,7 @@ bool tag_has_live_zero(const struct config_tag *tag)
 /* What the rack reads when the signal is exactly at a threshold. */
 static double as_read(double volts)
 {
-    return fmin(round(volts / step) * step, full_scale);
+    return fmin(round(volts / MPSU_ANALOG_STEP) * MPSU_ANALOG_STEP, MPSU_ANALOG_FULL_SCALE);
 }
 
 enum tag_loop_level tag_loop_level(const struct config_tag *tag, double volts)
