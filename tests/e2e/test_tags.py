@@ -5,7 +5,8 @@ import time
 import pytest
 from harness import Refused, exception_of, wait_for, wait_until
 
-QUICK = "timeout_ms = 500"
+# With full patience, a simulator that is short of processor time loses no reply.
+QUICK = "timeout_ms = 500\npatience = full"
 
 
 def tag(name, source, address, **keys):
