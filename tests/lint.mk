@@ -17,8 +17,8 @@ check-format:
 
 # tsort fails on a cycle among the pairs of a folder and one that it includes from.
 check-folders:
-	@grep -rE '^\#include "[a-z-]+/' src include | \
-		sed -E 's|^[a-z]+/([^/]+)/.*"([a-z-]+)/.*|\1 \2|' | tsort >/dev/null
+	@grep -rE '^\#include "[a-z0-9-]+/' src include | \
+		sed -E 's|^[a-z]+/([^/]+)/.*"([a-z0-9-]+)/.*|\1 \2|' | tsort >/dev/null
 
 check-scripts:
 	@$(PYTHON) -m flake8

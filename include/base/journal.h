@@ -17,7 +17,8 @@ enum journal_kind {
     JOURNAL_OUTPUT,
     JOURNAL_RECORDER,
     JOURNAL_SIGNAL,
-    JOURNAL_KINDS, /* their number */
+    JOURNAL_MESSAGE, /* from a device's own archive */
+    JOURNAL_KINDS,   /* their number */
 };
 
 /* No text is NULL; what does not apply is empty. */

@@ -26,6 +26,7 @@ const char *journal_kind_name(enum journal_kind kind)
         [JOURNAL_LIMIT] = "limit",         [JOURNAL_WATCHDOG] = "watchdog",
         [JOURNAL_COMMAND] = "command",     [JOURNAL_OUTPUT] = "output",
         [JOURNAL_RECORDER] = "recorder",   [JOURNAL_SIGNAL] = "signal",
+        [JOURNAL_MESSAGE] = "message",
     };
     return names[kind];
 }

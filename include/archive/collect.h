@@ -1,0 +1,45 @@
+/* Records that a device has kept by itself, and that reach the history late, with their own times.
+ * Each is stored together with a mark, by which its collector knows it again after a crash. */
+#ifndef ARCHIVE_COLLECT_H
+#define ARCHIVE_COLLECT_H
+
+#include "archive/archive.h"
+
+/* Text that only the collector understands; empty if nothing has been stored. */
+struct archive_mark {
+    char text[160];
+};
+
+/* One archive of one device. Any thread; no call waits for the disk. */
+struct archive_stream;
+
+struct archive_waker {
+    /* On the recorder's thread, whenever the stream has become ready. Must not block. */
+    void (*wake)(void *context);
+    void *context;
+};
+
+/* The name is what the mark is stored under. */
+struct archive_stream *archive_stream_open(struct archive *archive, const char *name,
+                                           struct archive_waker waker);
+/* Before the archive closes. No wake follows. A record that has been put is still stored. */
+void archive_stream_close(struct archive_stream *stream);
+
+/* True once the stored mark has been read, and the last record put would outlive a power cut. Then
+ * it fills in that record's mark. While the disk fails, it stays false. */
+bool archive_stream_is_ready(struct archive_stream *stream, struct archive_mark *mark);
+
+/* Both need a ready stream, and copy their texts. The channel is DEVICE.CHANNEL, and the value is
+ * finite. */
+void archive_stream_put_sample(struct archive_stream *stream, const struct archive_mark *mark,
+                               const char *channel, usec_t utc, double value);
+void archive_stream_put_event(struct archive_stream *stream, const struct archive_mark *mark,
+                              const struct journal_entry *entry, usec_t utc);
+
+/* From now on the series' gaps are filled from the channel's collected samples, through the
+ * calibration's CONFIG_CALIBRATION_TERMS. A NULL channel ends that. Saying the same again, in this
+ * run or a later one, changes nothing and is cheap. Any thread, perhaps under a device's lock. */
+void archive_back_series(struct archive *archive, struct archive_series *series,
+                         const char *channel, const double *calibration);
+
+#endif
