@@ -64,7 +64,7 @@ _mpsuctl_candidates() {
     if [[ $previous == --parity ]]; then
         printf '%s\n' none even odd
     elif [[ $previous == --kind ]]; then
-        printf '%s\n' start stop reload link_up link_down module limit watchdog command output recorder signal
+        printf '%s\n' start stop reload link_up link_down module limit watchdog command output recorder signal message
     elif [[ $previous == --method ]]; then
         printf '%s\n' mean last min max
     elif [[ $previous == --step ]]; then

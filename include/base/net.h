@@ -36,6 +36,7 @@ struct net_endpoint {
 bool net_parse_network(const char *text, struct net_network *network, struct error *error);
 bool net_list_has(const struct net_list *list, const struct net_address *address);
 struct net_list net_list_copy(const struct net_list *list);
+bool net_list_equal(const struct net_list *a, const struct net_list *b);
 void net_list_free(struct net_list *list);
 
 /* Splits an AF_INET or AF_INET6 peer into address and port. */

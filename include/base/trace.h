@@ -10,14 +10,14 @@
 
 enum { TRACE_MAX_BYTES = 513, TRACE_RING_FRAMES = 4096 };
 
-enum trace_protocol { TRACE_MPSU, TRACE_MODBUS_MBAP, TRACE_MODBUS_RTU, TRACE_MODBUS_ASCII };
+enum trace_protocol { TRACE_DEVICE, TRACE_MODBUS_MBAP, TRACE_MODBUS_RTU, TRACE_MODBUS_ASCII };
 
 struct trace_frame {
     enum trace_protocol protocol;
     bool is_reply;
     usec_t utc;     /* set by trace_put */
     usec_t elapsed; /* of a reply: since its request */
-    char peer[72];  /* the rack's name, or the master's */
+    char peer[72];  /* the device's name, or the master's */
     uint8_t result; /* of an MPSU reply: its enum mpsu_result */
     /* Of an MPSU frame: the request without its service bytes, so a reply decodes on its own. */
     uint8_t request[8];

@@ -10,8 +10,8 @@ enum { CONFIG_MAX_COLUMNS = 65 };
 const char *config_column_at(size_t column);
 /* What the tag states in that column, for the caller to free; or NULL. `is_number` says that the
  * text is a number which no spreadsheet will round or misread. */
-char *config_cell_of(const struct config_rack *rack, const struct config_tag *tag, size_t column,
-                     bool *is_number);
+char *config_cell_of(const struct config_device *device, const struct config_tag *tag,
+                     size_t column, bool *is_number);
 /* With an apostrophe before whatever a spreadsheet would take for a formula, a number or a date.
  * The reader takes those out again. For the caller to free. */
 char *config_guard(const char *text);

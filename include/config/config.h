@@ -17,7 +17,7 @@
 #define CONFIG_SOCKET_NAME "control.sock"
 
 enum {
-    CONFIG_MAX_RACKS = 128,
+    CONFIG_MAX_DEVICES = 128,
     CONFIG_MAX_LISTENERS = 32, /* of each of [tcp] and [rtu] */
     CONFIG_MAX_MODULES = 256,  /* [module] sections of one rack */
     CONFIG_MAX_TAGS = 100000,
@@ -26,7 +26,7 @@ enum {
     CONFIG_MAX_NOTES = 50,          /* faults of one reading, and warnings with a place */
     CONFIG_MAX_LIST = 4096,         /* items in one value */
     CONFIG_MAX_DESCRIPTION = 16384, /* bytes */
-    CONFIG_MAX_NAME = 63,           /* bytes, of a rack, a listener or an RTU port */
+    CONFIG_MAX_NAME = 63,           /* bytes, of a device, a listener or an RTU port */
     CONFIG_MAX_TAG_NAME = 255,      /* bytes, of a tag or a sensor */
     CONFIG_MAX_ROLE = 255,          /* bytes */
     CONFIG_MAX_TIMEOUT_MS = 65535,
@@ -120,7 +120,7 @@ struct config_scan {
 };
 
 struct config_module {
-    struct mpsu_id id; /* of a known type */
+    struct module_id id; /* of a known type */
     struct config_scan scan;
     uint16_t address;              /* 0: not pinned */
     uint32_t safe_words;           /* a bit for each output word that has a safe state */
@@ -152,7 +152,7 @@ struct config_tag {
     char *sensor;      /* NULL if it names none */
     char *unit;        /* never NULL */
     char *description; /* never NULL */
-    struct mpsu_channel source;
+    struct channel source;
     uint8_t
         bits; /* 1; or adjacent discrete inputs of the module, of which the source is the lowest */
     char **states;  /* NULL, or the name of each of the 1 << bits values */
@@ -160,6 +160,7 @@ struct config_tag {
     bool has_address;
     uint16_t address;
     enum config_table table;
+    bool is_also_holding; /* as well as in the input registers, since it may prove an output */
     bool has_status_address;
     uint16_t status_address;
     enum config_table status_table; /* the tag's table; for a bit, the input registers */
@@ -179,17 +180,25 @@ struct config_tag {
     double deadband;
 };
 
-struct config_rack {
-    char *name;                     /* safe as a file name; "rack" for a plain [rack] */
-    const struct mpsu_types *types; /* the configuration's */
-    struct port_settings port;      /* 9600, none, 1 */
-    struct mpsu_framing framing;
+/* What the sections of all kinds of device have in common. Each begins with this. */
+struct config_device {
+    char *name; /* safe as a file name; "rack" for a plain [rack] */
+    const struct config_kind *kind;
+    struct port_settings port; /* 9600, none, 1 */
+    bool echo;                 /* the adapter hears its own requests */
     uint8_t unit;
     uint8_t input_unit;      /* 0: none */
     uint32_t timeout_ms;     /* 3000 */
+    struct config_tag *tags; /* those whose source is in this device, in file order */
+    size_t tag_count;
+};
+
+struct config_rack {
+    struct config_device device;
+    const struct mpsu_types *types; /* the configuration's */
+    struct mpsu_framing framing;
     uint32_t silence_ms;     /* 50: this long without a byte, and the line is silent */
     uint32_t gap_ms;         /* a pause after each reply */
-    bool echo;               /* the adapter hears its own requests */
     uint32_t table_check_ms; /* 60000; 0 is off */
     uint32_t outage_ms;      /* 1000 */
     enum config_patience patience;
@@ -207,9 +216,13 @@ struct config_rack {
     enum config_outputs on_stop; /* never RESTORE */
     struct config_module *modules;
     size_t module_count;
-    struct config_tag *tags; /* those whose source is in this rack, in file order */
-    size_t tag_count;
 };
+
+/* Of a device that is known to be a rack. */
+static inline const struct config_rack *config_as_rack(const struct config_device *device)
+{
+    return (const struct config_rack *)(const void *)device;
+}
 
 struct config_recorder {
     bool enabled;          /* default: whenever there is a state_dir */
@@ -237,6 +250,8 @@ struct config {
     size_t rtu_count;
     struct config_rack *racks;
     size_t rack_count;
+    struct config_device **devices; /* the racks, and then the other kinds; each in file order */
+    size_t device_count;
     struct config_recorder recorder;
     struct config_monitor monitor;
     char **files; /* the configuration itself, and then its signal lists */
@@ -273,7 +288,7 @@ void config_free(struct config *config);
 bool config_load_types(const char *path, struct mpsu_types *types, struct error *error);
 
 /* The settings of a module of a known type: its section if it has one, or else the defaults. */
-struct config_module config_module_for(const struct config_rack *rack, struct mpsu_id id);
+struct config_module config_module_for(const struct config_rack *rack, struct module_id id);
 
 /* Calls back with each difference that only a restart can apply, such as "[rack boiler] port". */
 void config_restart_changes(const struct config *running, const struct config *wanted,
@@ -308,6 +323,16 @@ static inline const char *config_signal_unit(const struct config_signal *signal)
 
 /* NULL if the tag gives that value no name. */
 const char *config_state_name(const struct config_tag *tag, double value);
+
+/* The device of that name, or NULL. */
+struct config_device *config_find_device(const struct config *config, const char *name,
+                                         size_t length);
+
+/* Where to tell a master to look for the tag's value. */
+static inline enum config_table config_tag_table(const struct config_tag *tag, bool is_output)
+{
+    return tag->is_also_holding && is_output ? TABLE_HOLDING : tag->table;
+}
 
 /* For a tag that does not say. */
 static inline enum config_table config_usual_table(enum config_tag_type type, bool is_output)

@@ -2,7 +2,9 @@
 #ifndef MAP_LISTING_H
 #define MAP_LISTING_H
 
-#include "tags/tags.h"
+#include "map/map.h"
+
+enum { MAP_NAME_SIZE = CONFIG_MAX_TAG_NAME + 16 };
 
 /* The texts last only for the call that is given the entry. */
 struct map_entry {
@@ -15,16 +17,38 @@ struct map_entry {
     const char *description;
 };
 
-/* The rack's block, then each mapped module, then the tags. The image should be a snapshot. */
-void map_list(const struct tag_set *tags, const struct rack_image *image,
+/* The status block, then the driver's blocks, then the tags. False if the driver's are missing,
+ * since the device has not been discovered. */
+bool map_list(const struct map_unit *unit,
               void (*visit)(void *context, const struct map_entry *entry), void *context);
 
 /* Of the tag's value. Its table and address mean nothing unless the tag has an address. */
-struct map_entry map_tag_entry(const struct tag_set *tags, const struct config_tag *tag);
+struct map_entry map_tag_entry(const struct map_unit *unit, const struct config_tag *tag);
 
-/* Where a channel's plain value is: its bit, its float32 volts, or its word. False if unmapped. */
-bool map_locate(const struct rack_module *module, struct mpsu_channel channel,
-                enum config_table *table, uint16_t *address);
+/* For drivers. */
+struct map_lister {
+    struct device *device;
+    const struct tag_set *tags;
+    void (*visit)(void *context, const struct map_entry *entry);
+    void *context;
+};
+
+/* A status or command register; its address is an offset within its block. */
+struct map_register {
+    const char *name;
+    const char *unit;
+    const char *description;
+    enum config_table table;
+    unsigned offset;
+    bool is_wide;
+};
+
+#define MAP_INPUT(at) .table = TABLE_INPUT, .offset = (at)
+#define MAP_HOLDING(at) .table = TABLE_HOLDING, .offset = (at)
+
+/* As DEVICE.OWNER.NAME, or DEVICE.NAME if the owner is empty. */
+void map_list_register(const struct map_lister *lister, const char *owner, unsigned base,
+                       const struct map_register *fixed);
 
 /* "coil", "discrete", "input" or "holding". */
 const char *map_table_name(enum config_table table);

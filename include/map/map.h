@@ -1,9 +1,9 @@
-/* The register map: Modbus addresses on one side, racks and tags on the other. */
+/* The register map: Modbus addresses on one side, devices and tags on the other. */
 #ifndef MAP_MAP_H
 #define MAP_MAP_H
 
 #include "config/config.h"
-#include "rack/rack.h"
+#include "device/device.h"
 #include "tags/tags.h"
 
 /* But for MAP_PENDING, the values are Modbus exception codes. */
@@ -19,12 +19,12 @@ enum map_answer {
     MAP_PENDING = 0x100,
 };
 
-/* A rack as a Modbus unit. */
+/* A device as a Modbus unit. */
 struct map_unit {
     uint8_t id;
     uint8_t input_id; /* a second, read-only unit that has the inputs in every table; 0 is none */
-    struct rack *rack;
-    struct tag_set *tags; /* never NULL; a reload replaces it under the rack's lock */
+    struct device *device;
+    struct tag_set *tags; /* never NULL; a reload replaces it under the device's lock */
     enum config_write_reply write_reply;
 };
 
@@ -43,12 +43,13 @@ struct map_range {
 
 /* One master's one request at a time. After MAP_PENDING the ticket is told, never at once. */
 struct map_caller {
-    struct rack_origin origin;
-    struct rack_ticket ticket;
+    struct device_origin origin;
+    struct device_ticket ticket;
     enum config_word_order word_order;
     enum config_bad_data on_bad_data;
-    bool must_confirm;   /* wait for the rack even with write_reply = queued */
-    bool only_announces; /* a write is not carried out, but the rack is told that it has arrived */
+    bool must_confirm; /* wait for the device even with write_reply = queued */
+    bool
+        only_announces; /* a write is not carried out, but the device is told that it has arrived */
     /* The rest is the map's own. Set read_stage to 0 at the start of each request. */
     uint8_t read_stage;
     uint64_t demanded_slots;
@@ -79,6 +80,6 @@ enum map_answer map_write(struct map_unit *unit, struct map_range range, const u
 enum map_answer map_mask_write(struct map_unit *unit, uint16_t address, uint16_t and_mask,
                                uint16_t or_mask, struct map_caller *caller);
 
-enum map_answer map_answer_for(enum rack_outcome outcome);
+enum map_answer map_answer_for(enum device_outcome outcome);
 
 #endif

@@ -23,7 +23,7 @@ struct server_services {
 
 /* A TCP connection or a serial port. */
 struct server_master {
-    char name[RACK_ORIGIN_NAME_SIZE];
+    char name[DEVICE_ORIGIN_NAME_SIZE];
     char listener[CONFIG_MAX_NAME + 8]; /* "tcp", "tcp NAME" or "rtu NAME" */
     char subject[TLS_SUBJECT_SIZE];     /* of its certificate; empty without TLS */
     char role[CONFIG_MAX_ROLE + 1];     /* empty if it has none */

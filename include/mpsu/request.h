@@ -24,7 +24,7 @@ struct mpsu_request {
 
 struct mpsu_request mpsu_request_table(void);
 struct mpsu_request mpsu_request_restart(void);
-struct mpsu_request mpsu_request_test(struct mpsu_id module);
+struct mpsu_request mpsu_request_test(struct module_id module);
 /* The parameter is the mask or the channel, as the type's read style asks; otherwise unused. */
 struct mpsu_request mpsu_request_read(const struct mpsu_type *type, uint8_t number,
                                       uint8_t parameter);

@@ -7,7 +7,7 @@
 enum { MPSU_MAX_MODULES = 40, MPSU_RECORD_SIZE = 6, MPSU_EMPTY_TABLE_SIZE = 10 };
 
 struct mpsu_resource {
-    struct mpsu_id id;
+    struct module_id id;
     uint16_t test_code;
 };
 
@@ -26,8 +26,8 @@ bool mpsu_resources_find(const uint8_t *bytes, size_t count, struct mpsu_framing
                          struct mpsu_resources *resources, size_t *skipped);
 
 /* The count of modules, if it is not listed. */
-size_t mpsu_resources_place(const struct mpsu_resources *resources, struct mpsu_id id);
-bool mpsu_resources_list(const struct mpsu_resources *resources, struct mpsu_id id);
+size_t mpsu_resources_place(const struct mpsu_resources *resources, struct module_id id);
+bool mpsu_resources_list(const struct mpsu_resources *resources, struct module_id id);
 /* A reading of a module that the rack lacks. It changes nothing, and is refused. */
 struct mpsu_request mpsu_resources_vain_request(const struct mpsu_resources *resources);
 /* The same modules in the same order; self-test codes may differ. */

@@ -7,6 +7,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "base/channel.h"
+
 enum {
     MPSU_MAX_WORDS = 32, /* on either side of a module */
     MPSU_BITS_PER_WORD = 16,
@@ -22,15 +24,6 @@ enum {
     MPSU_MAX_DESCRIPTION = 255, /* bytes */
 };
 
-/* These are stored, so the numbers never change. */
-enum mpsu_kind {
-    MPSU_NONE,
-    MPSU_BITS,     /* sixteen channels to a word */
-    MPSU_ANALOG,   /* an analog word for each channel */
-    MPSU_WORDS,    /* a plain word for each channel */
-    MPSU_COUNTERS, /* a wrapping word for each channel; written, it is a preset and not a state */
-};
-
 enum mpsu_read_style {
     MPSU_READ_WHOLE,      /* one request returns every word */
     MPSU_READ_BY_MASK,    /* one request returns the words that its mask names */
@@ -39,7 +32,7 @@ enum mpsu_read_style {
 
 /* The inputs or the outputs of a module. */
 struct mpsu_side {
-    enum mpsu_kind kind;
+    enum channel_kind kind;
     uint8_t channels;
     char operation;
     uint8_t request_size;
@@ -62,19 +55,6 @@ struct mpsu_types {
     struct mpsu_type rows[MPSU_BUILTIN_TYPES + MPSU_MAX_ADDED_TYPES];
 };
 
-/* One module of a rack. */
-struct mpsu_id {
-    uint8_t index;
-    uint8_t number;
-};
-
-struct mpsu_channel {
-    struct mpsu_id module;
-    bool is_output;
-    uint8_t number;
-    enum mpsu_kind kind;
-};
-
 /* For code that has no configuration. */
 const struct mpsu_types *mpsu_builtin_types(void);
 /* The rows in order; NULL past the last. */
@@ -89,11 +69,11 @@ unsigned mpsu_side_words(const struct mpsu_side *side);
 uint32_t mpsu_side_word_mask(const struct mpsu_side *side);
 /* The bits of one of its words that belong to channels. */
 uint16_t mpsu_side_bits_of(const struct mpsu_side *side, unsigned word);
-unsigned mpsu_word_of(enum mpsu_kind kind, unsigned channel);
+unsigned mpsu_word_of(enum channel_kind kind, unsigned channel);
 /* A channel's value among its side's words: 0 or 1, volts, or a count. */
-double mpsu_value_of(enum mpsu_kind kind, const uint16_t *words, unsigned channel);
-struct mpsu_channel mpsu_channel_of(const struct mpsu_type *type, uint8_t module, bool is_output,
-                                    unsigned number);
+double mpsu_value_of(enum channel_kind kind, const uint16_t *words, unsigned channel);
+struct channel mpsu_channel_of(const struct mpsu_type *type, uint8_t module, bool is_output,
+                               unsigned number);
 /* Whether the mask is one that the type takes, and leaves something to read. */
 bool mpsu_mask_fits(const struct mpsu_type *type, unsigned mask);
 /* Whether the type has outputs that hold a state, which can be stored, restored and made safe. */
@@ -104,10 +84,5 @@ uint16_t mpsu_default_base(const struct mpsu_type *type, uint8_t number);
 uint16_t mpsu_shared_base(const struct mpsu_type *a, const struct mpsu_type *b);
 /* The lowest round base that a further type could take, or 0. */
 uint16_t mpsu_free_base(const struct mpsu_types *types);
-
-static inline bool mpsu_same_id(struct mpsu_id a, struct mpsu_id b)
-{
-    return a.index == b.index && a.number == b.number;
-}
 
 #endif

@@ -4,7 +4,8 @@
 
 #include "base/clock.h"
 #include "config/config.h"
-#include "mpsu/codes.h"
+#include "device/status.h"
+#include "device/value.h"
 #include "mpsu/reply.h"
 #include "mpsu/resources.h"
 #include "mpsu/types.h"
@@ -16,41 +17,14 @@ enum {
     RACK_BLOCKS = MPSU_LAST_BASE / MPSU_BLOCK_SIZE + 1
 };
 
-/* Masters read these numbers, so they never change. */
-enum rack_quality {
-    QUALITY_GOOD = 0,
-    QUALITY_NOT_READ = 1,
-    QUALITY_NO_ANSWER = 2,
-    QUALITY_MODULE_ERROR = 3,
-    QUALITY_SCAN_STOPPED = 4,
-    QUALITY_GONE = 5,
-    QUALITY_STALE = 6,
-    QUALITY_TEST_FAILED = 7,
-    QUALITY_SIGNAL_FAULT = 8, /* of a tag, and never of a module */
-};
-
-enum rack_state {
-    RACK_IN_ORDER = 0,
-    RACK_MODULES_CHANGED = 1,
-    RACK_RESTART_FAILED = 2,
-    RACK_NOT_DISCOVERED = 3,
-    RACK_RESTARTING = 4,
-};
-
-enum rack_store_state {
-    RACK_STORE_IN_ORDER = 0,
-    RACK_STORE_FAILING = 1,
-    RACK_STORE_WAS_LOST = 2, /* damaged or out of date at the start, and not yet acknowledged */
-};
-
 struct rack_module {
-    struct mpsu_id id;
+    struct module_id id;
     const struct mpsu_type *type; /* NULL if unknown: listed, and otherwise left alone */
     uint16_t base;                /* 0 if unmapped */
     bool present;
     struct config_scan scan;
 
-    enum rack_quality fault; /* GOOD, or past its retries NO_ANSWER or MODULE_ERROR */
+    enum quality fault; /* GOOD, or past its retries NO_ANSWER or MODULE_ERROR */
     enum mpsu_result last_result;
     uint16_t test_code;
     uint64_t errors;
@@ -80,7 +54,7 @@ struct rack_image {
     bool watchdog_armed;
     bool watchdog_tripped;
     bool watchdog_latched;
-    enum rack_store_state store;
+    enum device_store_state store;
     const char *warning;     /* about the configuration; a constant text, or NULL */
     bool repeats_crowd_line; /* writes that change nothing take over a fifth of it */
     bool scan_stopped;
@@ -109,35 +83,25 @@ struct rack_image {
     uint8_t block_owner[RACK_BLOCKS];       /* slot + 1 for each hundred addresses, or 0 */
 };
 
-/* One channel at one moment. */
-struct rack_value {
-    double value; /* 0 or 1, volts, or a count. The last known if bad; NaN if there is none */
-    enum rack_quality quality;
-    usec_t at;    /* when it was read or confirmed; 0 if never */
-    bool assumed; /* an output that the rack has not confirmed */
-    bool unset; /* an output that nobody has set, as far as is known: it reads as after power-on */
-};
-
 static inline uint64_t rack_slot_bit(size_t slot)
 {
     return UINT64_C(1) << slot;
 }
 
 /* Both return NULL if there is no such module. */
-const struct rack_module *rack_find_module(const struct rack_image *image, struct mpsu_id id);
+const struct rack_module *rack_find_module(const struct rack_image *image, struct module_id id);
 const struct rack_module *rack_module_at_address(const struct rack_image *image, uint16_t address);
 
-enum rack_state rack_state(const struct rack_image *image);
+enum device_state rack_state(const struct rack_image *image);
 
 /* Freshness is decided here and nowhere else. A reader who has waited for the rack passes the time
  * at which it asked as `now`, so that its own wait does not make the answer stale. */
-enum rack_quality rack_input_quality(const struct rack_image *image,
-                                     const struct rack_module *module, usec_t now);
-enum rack_quality rack_output_quality(const struct rack_image *image,
-                                      const struct rack_module *module);
+enum quality rack_input_quality(const struct rack_image *image, const struct rack_module *module,
+                                usec_t now);
+enum quality rack_output_quality(const struct rack_image *image, const struct rack_module *module);
 /* That of the inputs, if the module has any. */
-enum rack_quality rack_module_quality(const struct rack_image *image,
-                                      const struct rack_module *module, usec_t now);
+enum quality rack_module_quality(const struct rack_image *image, const struct rack_module *module,
+                                 usec_t now);
 usec_t rack_stale_after(const struct rack_image *image, const struct rack_module *module);
 bool rack_has_inputs(const struct rack_module *module);
 bool rack_outputs_confirmed(const struct rack_module *module);
@@ -150,15 +114,11 @@ bool rack_input_is_known(const struct rack_module *module, unsigned word);
 
 /* Any channel of a known type. One outside its module's mask has QUALITY_SCAN_STOPPED; one whose
  * module the rack does not list has QUALITY_GONE. */
-struct rack_value rack_channel_value(const struct rack_image *image, struct mpsu_channel channel,
-                                     usec_t now);
+struct channel_value rack_channel_value(const struct rack_image *image,
+                                        const struct channel *channel, usec_t now);
 
 #define RACK_REPEATS_ADVICE                                                                        \
     "writes that change nothing take over a fifth of the line, which slows the scan and other "    \
     "writes; set repeat_writes = skip"
-
-const char *rack_quality_text(enum rack_quality quality);
-const char *rack_state_text(enum rack_state state);
-const char *rack_store_text(enum rack_store_state state);
 
 #endif

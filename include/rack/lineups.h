@@ -9,7 +9,7 @@
 struct lineup {
     bool is_known;
     uint8_t count;
-    struct mpsu_id modules[MPSU_MAX_MODULES];
+    struct module_id modules[MPSU_MAX_MODULES];
 };
 
 struct lineup_history {
@@ -23,7 +23,7 @@ struct lineup_history {
 struct lineups;
 
 struct lineup lineup_of(const struct mpsu_resources *table);
-bool lineup_has(const struct lineup *lineup, struct mpsu_id id);
+bool lineup_has(const struct lineup *lineup, struct module_id id);
 /* False if either is unknown. */
 bool lineup_equal(const struct lineup *a, const struct lineup *b);
 

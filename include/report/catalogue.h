@@ -10,7 +10,7 @@
  * "record_period_ms", or fewer if the configuration does not tell. It is a copy, so it may go to
  * another thread and outlast a reload. These two add the tags that are recorded now, and those that
  * have ever been. */
-void report_catalogue_rack(json_t *catalogue, const struct config_rack *rack);
+void report_catalogue_rack(json_t *catalogue, const struct config_device *device);
 bool report_catalogue_file(json_t *catalogue, struct archive_reader *reader, struct error *error);
 
 /* Puts "record" and "record_period_ms". */

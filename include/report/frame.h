@@ -4,11 +4,9 @@
 
 #include <jansson.h>
 
-#include "base/trace.h"
-#include "mpsu/types.h"
+#include "device/device.h"
 
-/* `reply_prefix` is the number of bytes that the frame's rack sends before a reply. */
-json_t *report_frame(const struct mpsu_types *types, const struct trace_frame *frame,
-                     size_t reply_prefix);
+/* The device is that of a TRACE_DEVICE frame, and NULL for a master's. */
+json_t *report_frame(const struct device *device, const struct trace_frame *frame);
 
 #endif

@@ -28,20 +28,14 @@ struct report;
 struct report *report_new(const struct report_sources *sources);
 void report_free(struct report *report);
 
-/* The rack's section as it was at the start. A reload changes neither its port nor its framing. */
-const struct config_rack *report_rack_config(const struct report *report,
-                                             const struct map_unit *unit);
-
 /* As in struct archive_health; 0 if the recorder is off. */
 usec_t report_recorder_idle(const struct report *report);
 
 json_t *report_status(const struct report *report);
-/* What makes the gateway unhealthy: an array of "RACK: trouble" and then "SECTION: trouble" for
+/* What makes the gateway unhealthy: an array of "DEVICE: trouble" and then "SECTION: trouble" for
  * listeners, without line ends. */
 json_t *report_troubles(const struct report *report);
-json_t *report_rack(const struct report *report, const struct map_unit *unit);
-json_t *report_module(const struct rack_image *image, const struct rack_module *module, usec_t now);
-/* Why the rack cannot serve masters, or NULL if it can. The text may point into the image. */
-const char *report_rack_trouble(const struct rack_image *image);
+json_t *report_device(const struct report *report, const struct map_unit *unit);
+struct device_summary report_summary(struct device *device);
 
 #endif

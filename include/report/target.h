@@ -4,19 +4,19 @@
 
 #include "map/map.h"
 
-enum report_target_kind { REPORT_RACK, REPORT_MODULE, REPORT_CHANNEL, REPORT_TAG };
+enum report_target_kind { REPORT_DEVICE, REPORT_MODULE, REPORT_CHANNEL, REPORT_TAG };
 
 struct report_target {
     enum report_target_kind kind;
     struct map_unit *unit;
-    struct mpsu_channel channel;  /* of a module, only .module; of a tag, its source */
+    struct channel channel;       /* of a module, only .module; of a tag, its source */
     const struct config_tag *tag; /* NULL unless it is one */
 };
 
-/* An empty name means the only rack. */
-struct map_unit *report_find_rack(const struct map *map, const char *name, struct error *error);
-/* A tag, or RACK[.MODULE[.CHANNEL]], in which the only rack's name may be left out. Whether the
- * rack holds the module is not looked at. */
+/* An empty name means the first device, if it is the only one of its kind. */
+struct map_unit *report_find_device(const struct map *map, const char *name, struct error *error);
+/* A tag, or DEVICE[.MODULE][.CHANNEL], in which that device's name may be left out. Whether the
+ * device holds the module is not looked at. */
 bool report_find_target(const struct map *map, const char *name, struct report_target *target,
                         struct error *error);
 

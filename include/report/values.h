@@ -9,16 +9,14 @@
 
 /* The slots of the target's modules that are read only when somebody asks. */
 uint64_t report_unscanned_slots(const struct report_target *target);
-/* Appends the target's values. `now` is as for rack_input_quality.
- * Fails for a module that the rack has never listed, and for a rack that is not discovered. */
+/* Appends the target's values. `now` is as for a device's value.
+ * Fails for what the device has never listed, and for a device that is not discovered. */
 bool report_values(const struct report_target *target, usec_t now, json_t *values,
                    struct error *error);
 /* The same, and each channel lists its tags. */
 bool report_values_with_tags(const struct report_target *target, usec_t now, json_t *values,
                              struct error *error);
-/* The module in a snapshot of the unit's rack, or NULL and the reason. */
-const struct rack_module *report_find_module(const struct map_unit *unit,
-                                             const struct rack_image *image, struct mpsu_id id,
-                                             struct error *error);
+/* Whether the device has the module, the channel or the tag's source now. */
+bool report_is_present(const struct report_target *target, struct error *error);
 
 #endif

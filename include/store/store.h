@@ -43,12 +43,12 @@ enum store_condition store_condition(const struct store_file *file);
 bool store_is_failing(const struct store_file *file);
 
 /* The module's payload, or NULL. Comes from memory. */
-const uint8_t *store_load(struct store_file *file, struct mpsu_id module);
+const uint8_t *store_load(struct store_file *file, struct module_id module);
 /* On return the payload outlives the process, or the file is marked as out of date. Within the sync
  * interval it outlives a loss of power. */
-void store_save(struct store_file *file, struct mpsu_id module, const uint8_t *payload);
+void store_save(struct store_file *file, struct module_id module, const uint8_t *payload);
 /* The same for a change that matters only until the host goes down, and so is worth no sync. */
-void store_save_unsynced(struct store_file *file, struct mpsu_id module, const uint8_t *payload);
+void store_save_unsynced(struct store_file *file, struct module_id module, const uint8_t *payload);
 /* Writes the file anew if a write has failed, at most every few seconds. */
 void store_repair(struct store_file *file, usec_t now);
 

@@ -205,3 +205,9 @@ int net_listen_resolved(const struct net_endpoint *endpoint, const struct addrin
     }
     return fd;
 }
+
+bool net_list_equal(const struct net_list *a, const struct net_list *b)
+{
+    return a->count == b->count &&
+           (a->count == 0 || memcmp(a->networks, b->networks, a->count * sizeof *a->networks) == 0);
+}

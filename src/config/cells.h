@@ -3,7 +3,7 @@
 #define CONFIG_CELLS_H
 
 #include "cell_numbers.h"
-#include "schema.h"
+#include "config/schema.h"
 
 struct cell {
     char *text;            /* trimmed, and not empty; it may be changed */

@@ -3,8 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "config/kind.h"
 #include "mpsu/names.h"
-#include "schema.h"
 #include "text.h"
 
 struct reporter {
@@ -20,7 +20,7 @@ struct named {
 };
 
 static_assert(offsetof(struct config_tcp, name) == 0 && offsetof(struct config_rtu, name) == 0 &&
-                  offsetof(struct config_rack, name) == 0,
+                  offsetof(struct config_rack, device.name) == 0,
               "struct named finds the name at the start");
 
 #define NAMED(array, count) ((struct named){(array), (count), sizeof *(array)})
@@ -44,12 +44,6 @@ static bool same_endpoint(const struct net_endpoint *a, const struct net_endpoin
     return a->port == b->port && strcmp(a->host, b->host) == 0;
 }
 
-static bool same_networks(const struct net_list *a, const struct net_list *b)
-{
-    return a->count == b->count &&
-           (a->count == 0 || memcmp(a->networks, b->networks, a->count * sizeof *a->networks) == 0);
-}
-
 static bool same_service_byte(const struct mpsu_framing *a, const struct mpsu_framing *b)
 {
     return a->service_rule == b->service_rule && a->service_byte == b->service_byte;
@@ -63,7 +57,7 @@ static bool same_value(const struct key *key, const void *a, const void *b)
     case VALUE_ENDPOINT:
         return same_endpoint(a, b);
     case VALUE_NETWORKS:
-        return same_networks(a, b);
+        return net_list_equal(a, b);
     case VALUE_SERVICE_BYTE:
         return same_service_byte(a, b);
     case VALUE_INPUTS:
@@ -136,22 +130,23 @@ static void compare_named(const struct reporter *reporter, enum section_kind kin
 }
 
 static void compare_module(const struct reporter *reporter, const struct config_rack *running,
-                           const struct config_rack *wanted, struct mpsu_id id)
+                           const struct config_rack *wanted, struct module_id id)
 {
     struct config_module a = config_module_for(running, id);
     struct config_module b = config_module_for(wanted, id);
-    char name[CONFIG_MAX_NAME + 1 + sizeof(struct mpsu_name)];
-    snprintf(name, sizeof name, "%s.%s", running->name, mpsu_module_name(running->types, id).text);
+    char name[CONFIG_MAX_NAME + 1 + sizeof(struct channel_name)];
+    snprintf(name, sizeof name, "%s.%s", running->device.name,
+             mpsu_module_name(running->types, id).text);
     compare_keys(reporter, SECTION_MODULE, name, &a, &b);
     if (a.safe_words != b.safe_words || memcmp(a.safe, b.safe, sizeof a.safe) != 0) {
         say(reporter, SECTION_MODULE, name, "safe");
     }
 }
 
-static bool has_section(const struct config_rack *rack, struct mpsu_id id)
+static bool has_section(const struct config_rack *rack, struct module_id id)
 {
     for (size_t i = 0; i < rack->module_count; i++) {
-        if (mpsu_same_id(rack->modules[i].id, id)) {
+        if (module_same(rack->modules[i].id, id)) {
             return true;
         }
     }
@@ -190,6 +185,40 @@ static void compare_types(const struct reporter *reporter, const struct mpsu_typ
     }
 }
 
+/* The same device in another configuration, or NULL. */
+static const struct config_device *match_of(const struct config *config,
+                                            const struct config_device *device)
+{
+    const struct config_device *match =
+        config_find_device(config, device->name, strlen(device->name));
+    return match != NULL && match->kind == device->kind ? match : NULL;
+}
+
+static void compare_devices(const struct reporter *reporter, const struct config *running,
+                            const struct config *wanted)
+{
+    for (size_t i = 0; i < running->device_count; i++) {
+        const struct config_device *device = running->devices[i];
+        const struct config_device *match = match_of(wanted, device);
+        if (match == NULL) {
+            say(reporter, device->kind->section, device->name, "removed");
+        } else {
+            compare_keys(reporter, device->kind->section, device->name, device, match);
+        }
+    }
+    for (size_t i = 0; i < wanted->device_count; i++) {
+        const struct config_device *device = wanted->devices[i];
+        if (match_of(running, device) == NULL) {
+            say(reporter, device->kind->section, device->name, "added");
+        }
+    }
+    /* Units 0 and 255 mean the first. */
+    const struct config_device *first = match_of(wanted, running->devices[0]);
+    if (first != NULL && first != wanted->devices[0]) {
+        say(reporter, first->kind->section, first->name, "no longer first");
+    }
+}
+
 void config_restart_changes(const struct config *running, const struct config *wanted,
                             void (*report)(void *context, const char *change), void *context)
 {
@@ -201,15 +230,11 @@ void config_restart_changes(const struct config *running, const struct config *w
                   NAMED(wanted->tcp, wanted->tcp_count));
     compare_named(&reporter, SECTION_RTU, NAMED(running->rtu, running->rtu_count),
                   NAMED(wanted->rtu, wanted->rtu_count));
-    compare_named(&reporter, SECTION_RACK, NAMED(running->racks, running->rack_count), racks);
+    compare_devices(&reporter, running, wanted);
     for (size_t i = 0; i < running->rack_count; i++) {
-        const struct config_rack *match = find_named(racks, running->racks[i].name);
+        const struct config_rack *match = find_named(racks, running->racks[i].device.name);
         if (match != NULL) {
             compare_modules(&reporter, &running->racks[i], match);
-        }
-        /* Units 0 and 255 mean the first rack. */
-        if (match != NULL && i == 0 && match != &wanted->racks[0]) {
-            say(&reporter, SECTION_RACK, match->name, "no longer first");
         }
     }
     compare_keys(&reporter, SECTION_MONITOR, "", &running->monitor, &wanted->monitor);
@@ -218,7 +243,7 @@ void config_restart_changes(const struct config *running, const struct config *w
 
 /* Neither tags nor [module] sections care for a type's base or description. */
 static bool check_type(const struct config *running, const struct config *wanted,
-                       struct mpsu_id module, const char *user, struct error *error)
+                       struct module_id module, const char *user, struct error *error)
 {
     const struct mpsu_type *type = mpsu_type_of(&wanted->types, module.index);
     const struct mpsu_type *had = mpsu_type_named(&running->types, type->name);
@@ -236,14 +261,14 @@ static bool check_types_of_rack(const struct config *running, const struct confi
 {
     bool ok = true;
     for (size_t i = 0; ok && i < rack->module_count; i++) {
-        struct mpsu_id id = rack->modules[i].id;
+        struct module_id id = rack->modules[i].id;
         ok = check_type(running, wanted, id,
                         config_heading("module", mpsu_module_name(rack->types, id).text).text,
                         error);
     }
-    for (size_t i = 0; ok && i < rack->tag_count; i++) {
-        ok = check_type(running, wanted, rack->tags[i].source.module,
-                        config_heading("tag", rack->tags[i].name).text, error);
+    for (size_t i = 0; ok && i < rack->device.tag_count; i++) {
+        ok = check_type(running, wanted, rack->device.tags[i].source.module,
+                        config_heading("tag", rack->device.tags[i].name).text, error);
     }
     return ok;
 }
@@ -253,7 +278,7 @@ bool config_suits_running_types(const struct config *running, const struct confi
 {
     for (size_t i = 0; i < running->rack_count; i++) {
         const struct config_rack *rack =
-            find_named(NAMED(wanted->racks, wanted->rack_count), running->racks[i].name);
+            find_named(NAMED(wanted->racks, wanted->rack_count), running->racks[i].device.name);
         if (rack != NULL && !check_types_of_rack(running, wanted, rack, error)) {
             return false;
         }

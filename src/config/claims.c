@@ -24,8 +24,8 @@ static int by_place(const void *left, const void *right)
 {
     const struct claim *a = left;
     const struct claim *b = right;
-    if (a->rack != b->rack) {
-        return compare(a->rack->unit, b->rack->unit);
+    if (a->device != b->device) {
+        return compare(a->device->unit, b->device->unit);
     }
     if (a->table != b->table) {
         return compare(a->table, b->table);
@@ -38,22 +38,29 @@ static void overlap_fault(struct document *document, const struct claim *low,
 {
     const struct claim *earlier = low->line < high->line ? low : high;
     const struct claim *later = low->line < high->line ? high : low;
-    config_fault(document, later->line, "[tag %s] overlaps [tag %s] on %s: both take address %u%s",
-                 later->tag, earlier->tag, config_where(document, earlier->line, later->line).text,
-                 high->address,
-                 low->address != high->address ? ", since a 32-bit value takes two" : "");
+    bool is_guess = low->is_guess || high->is_guess;
+    if (low->is_guess && high->is_guess && low->table == TABLE_HOLDING) {
+        return; /* said already, of the input registers */
+    }
+    config_fault(
+        document, later->line, "[tag %s] overlaps [tag %s] on %s: both take address %u%s%s",
+        later->tag, earlier->tag, config_where(document, earlier->line, later->line).text,
+        high->address, low->address != high->address ? ", since a 32-bit value takes two" : "",
+        is_guess ? "; without the key table, such a tag is in both input and holding" : "");
 }
 
 void config_check_claims(struct document *document, struct claim *claims, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
-        check_area(document, &claims[i]);
+        if (!claims[i].is_guess || claims[i].table != TABLE_HOLDING) {
+            check_area(document, &claims[i]);
+        }
     }
     qsort(claims, count, sizeof *claims, by_place);
     const struct claim *low = claims;
     for (size_t i = 1; i < count; i++) {
         const struct claim *high = &claims[i];
-        bool overlaps = low->rack == high->rack && low->rack->unit != 0 &&
+        bool overlaps = low->device == high->device && low->device->unit != 0 &&
                         low->table == high->table && low->address + low->width > high->address;
         if (overlaps) {
             overlap_fault(document, low, high);

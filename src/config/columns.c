@@ -7,8 +7,7 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "mpsu/names.h"
-#include "schema.h"
+#include "config/kind.h"
 
 /* Excel saves a number as it shows it, which is in eleven characters at most. */
 enum { LONGEST_SHOWN = 10 };
@@ -103,8 +102,8 @@ static void put_value(struct error *text, const struct key *key, const struct co
     }
 }
 
-char *config_cell_of(const struct config_rack *rack, const struct config_tag *tag, size_t column,
-                     bool *is_number)
+char *config_cell_of(const struct config_device *device, const struct config_tag *tag,
+                     size_t column, bool *is_number)
 {
     *is_number = false;
     if (column == 0) {
@@ -116,7 +115,7 @@ char *config_cell_of(const struct config_rack *rack, const struct config_tag *ta
     const struct key *key = config_tag_key_at(column - 1);
     struct error text = {""};
     if (key->offset == offsetof(struct config_tag, source)) {
-        error_set(&text, "%s.%s", rack->name, mpsu_channel_name(rack->types, tag->source).text);
+        error_set(&text, "%s.%s", device->name, config_channel_name(device, &tag->source).text);
     } else if (key->kind == VALUE_WORD || key->kind == VALUE_PROSE ||
                key->kind == VALUE_REFERENCE) {
         return memory_copy_text(*(char *const *)(const void *)((const char *)tag + key->offset));

@@ -32,7 +32,9 @@ static void build(struct document *document, const struct config_reader *reader,
     config_build_types(document, &config->types);
     config_build_service(document, config);
     config_build_masters(document, config);
-    config_build_links(document, config);
+    config_build_racks(document, config);
+    config_build_devices(document, config);
+    config_check_links(document, config);
     config_build_modules(document, config);
     config_build_tags(document, config);
 }
@@ -155,13 +157,22 @@ static void free_tls(struct config_tls *tls)
     free(tls->crl);
 }
 
-static void free_rack(struct config_rack *rack)
+static void free_devices(struct config *config)
 {
-    config_free_tags(rack);
-    free(rack->modules);
-    net_list_free(&rack->port.allow);
-    free(rack->port.path);
-    free(rack->name);
+    for (size_t i = 0; i < config->device_count; i++) {
+        struct config_device *device = config->devices[i];
+        config_free_tags(device);
+        net_list_free(&device->port.allow);
+        free(device->port.path);
+        free(device->name);
+        if (i < config->rack_count) {
+            free(config->racks[i].modules);
+        } else {
+            free(device);
+        }
+    }
+    free(config->devices);
+    free(config->racks);
 }
 
 void config_free(struct config *config)
@@ -181,9 +192,7 @@ void config_free(struct config *config)
         free(config->rtu[i].name);
         free(config->rtu[i].port.path);
     }
-    for (size_t i = 0; i < config->rack_count; i++) {
-        free_rack(&config->racks[i]);
-    }
+    free_devices(config);
     free_texts(config->monitor.hosts, config->monitor.host_count);
     net_list_free(&config->monitor.allow);
     free_tls(&config->monitor.tls);
@@ -192,7 +201,6 @@ void config_free(struct config *config)
     free_texts(config->warnings, config->warning_count);
     free(config->tcp);
     free(config->rtu);
-    free(config->racks);
     free(config->gateway.state_dir);
     free(config->gateway.control_socket);
     free(config);

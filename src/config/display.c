@@ -36,6 +36,12 @@ const char *config_state_name(const struct config_tag *tag, double value)
     return is_state && value == floor(value) ? tag->states[(size_t)value] : NULL;
 }
 
+/* That of a real is not known, so it is shown to a thousandth. */
+static double resolution_of(enum channel_kind kind)
+{
+    return kind == CHANNEL_ANALOG ? MPSU_ANALOG_STEP : kind == CHANNEL_REAL ? 0.001 : 1;
+}
+
 /* The value's change for one step of the channel; of a curve, near the start of its range. */
 static double step_of(const struct config_tag *tag)
 {
@@ -48,7 +54,7 @@ static double step_of(const struct config_tag *tag)
     } else if (tag->source.is_output) {
         slope = 1 / slope;
     }
-    double step = slope * (tag->source.kind == MPSU_ANALOG ? MPSU_ANALOG_STEP : 1);
+    double step = slope * resolution_of(tag->source.kind);
     return tag->mode == TAG_RATE ? step * 1000 / tag->rate_window_ms : step;
 }
 
@@ -60,7 +66,7 @@ static bool is_whole(double number)
 uint8_t config_natural_decimals(const struct config_tag *tag)
 {
     /* A count has no noise, so 0.25 a pulse is shown as it is. */
-    bool is_exact = tag->source.kind != MPSU_ANALOG && tag->mode != TAG_RATE;
+    bool is_exact = resolution_of(tag->source.kind) == 1 && tag->mode != TAG_RATE;
     double step = step_of(tag);
     double offset = is_exact ? tag->calibration[0] : 0;
     uint8_t decimals = 0;

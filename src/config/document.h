@@ -3,8 +3,8 @@
 #ifndef CONFIG_DOCUMENT_H
 #define CONFIG_DOCUMENT_H
 
+#include "config/schema.h"
 #include "notes.h"
-#include "schema.h"
 #include "text.h"
 
 /* A "line" from here on is none of the file, but stands for one of the document's `cells`. */

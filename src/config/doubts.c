@@ -13,7 +13,7 @@ enum { FEWEST_STEPS = 100 };
 
 static const struct config_tag *tag_of(const struct built_tag *built)
 {
-    return &built->rack->tags[built->index];
+    return &built->device->tags[built->index];
 }
 
 static void doubt_idle_keys(struct document *document, const struct section *section,
@@ -134,10 +134,11 @@ static void doubt_names(struct document *document, struct built_tag *tags, size_
 /* 0 for an input. */
 static size_t output_number(const struct built_tag *built)
 {
-    struct mpsu_channel source = tag_of(built)->source;
-    return source.is_output ? (size_t)built->rack->unit << 24 | (size_t)source.module.index << 16 |
-                                  (size_t)source.module.number << 8 | source.number
-                            : 0;
+    struct channel source = tag_of(built)->source;
+    return source.is_output
+               ? (size_t)built->device->unit << 24 | (size_t)source.module.index << 16 |
+                     (size_t)source.module.number << 8 | source.number
+               : 0;
 }
 
 static int by_output(const void *left, const void *right)

@@ -6,8 +6,8 @@
 
 struct built_tag {
     const struct section *section;
-    const struct config_rack *rack;
-    size_t index; /* among the rack's tags */
+    const struct config_device *device;
+    size_t index; /* among the device's tags */
 };
 
 /* Of tags without a fault. Changes their order. */

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "schema.h"
+#include "config/schema.h"
 #include "text.h"
 
 enum { HEADING_SIZE = 128 };

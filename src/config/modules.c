@@ -3,12 +3,13 @@
 
 #include "base/memory.h"
 #include "build.h"
+#include "config/kind.h"
 #include "mpsu/analog.h"
 #include "mpsu/names.h"
 #include "text.h"
 #include "values.h"
 
-static struct config_module default_module(const struct config_rack *rack, struct mpsu_id id)
+static struct config_module default_module(const struct config_rack *rack, struct module_id id)
 {
     struct config_module module = {
         .id = id, .scan = {.scan = true, .mask = MPSU_FULL_MASK, .verify = rack->verify}};
@@ -18,15 +19,15 @@ static struct config_module default_module(const struct config_rack *rack, struc
     }
     for (unsigned word = 0; word < mpsu_side_words(&type->outputs); word++) {
         module.safe_words |= UINT32_C(1) << word;
-        module.safe[word] = type->outputs.kind == MPSU_ANALOG ? MPSU_ANALOG_ZERO : 0;
+        module.safe[word] = type->outputs.kind == CHANNEL_ANALOG ? MPSU_ANALOG_ZERO : 0;
     }
     return module;
 }
 
-struct config_module config_module_for(const struct config_rack *rack, struct mpsu_id id)
+struct config_module config_module_for(const struct config_rack *rack, struct module_id id)
 {
     for (size_t i = 0; i < rack->module_count; i++) {
-        if (mpsu_same_id(rack->modules[i].id, id)) {
+        if (module_same(rack->modules[i].id, id)) {
             return rack->modules[i];
         }
     }
@@ -35,13 +36,32 @@ struct config_module config_module_for(const struct config_rack *rack, struct mp
 
 static struct config_rack *find_rack(const struct config *config, const char *name, size_t length)
 {
+    const struct config_device *device = config_find_device(config, name, length);
     for (size_t i = 0; i < config->rack_count; i++) {
-        if (strncmp(config->racks[i].name, name, length) == 0 &&
-            config->racks[i].name[length] == '\0') {
+        if (&config->racks[i].device == device) {
             return &config->racks[i];
         }
     }
     return NULL;
+}
+
+static struct suggestion nearest_device(const struct config *config, const char *typed)
+{
+    struct suggestion nearest = {.typed = typed};
+    for (size_t i = 0; i < config->device_count; i++) {
+        suggestion_consider(&nearest, config->devices[i]->name);
+    }
+    return nearest;
+}
+
+/* "recoder.P1" has the form of a module and a channel, and yet is a slip in a device's name. */
+static bool is_near_other_device(const struct config *config, const char *text)
+{
+    struct excerpt head = config_excerpt(text);
+    head.text[strcspn(head.text, ".")] = '\0';
+    const struct suggestion nearest = nearest_device(config, head.text);
+    return strchr(head.text, '_') == NULL && suggestion_is_close(&nearest) &&
+           find_rack(config, nearest.name, strlen(nearest.name)) == NULL;
 }
 
 struct config_rack *config_take_rack(const struct config *config, const char **text,
@@ -57,37 +77,43 @@ struct config_rack *config_take_rack(const struct config *config, const char **t
     /* A module is followed by a channel, and a rack by a module, which begins with a letter. */
     bool lacks_rack = !has_dot || (strchr(*text + length + 1, '.') == NULL &&
                                    strchr(*text + length + 1, '_') == NULL);
-    if (config->rack_count == 0) {
-        error_set(error, "no rack is configured");
+    if (config->rack_count == 0 && (!has_dot || config->device_count == 0)) {
+        error_set(error, "no rack is configured%s",
+                  config->device_count > 0 ? "; name another device's channel as DEVICE.CHANNEL"
+                                           : "");
         return NULL;
     }
+    lacks_rack = lacks_rack && config->rack_count > 0 && !is_near_other_device(config, *text);
     if (lacks_rack && config->rack_count == 1) {
         return &config->racks[0];
     }
     struct excerpt typed = config_excerpt(*text);
     if (lacks_rack) {
-        error_set(error, "there are several racks, so name one, as in %s.%s", config->racks[0].name,
-                  typed.text);
+        error_set(error, "there are several racks, so name one, as in %s.%s",
+                  config->racks[0].device.name, typed.text);
         return NULL;
     }
     typed.text[strcspn(typed.text, ".")] = '\0';
-    struct suggestion nearest = {.typed = typed.text};
-    for (size_t i = 0; i < config->rack_count; i++) {
-        suggestion_consider(&nearest, config->racks[i].name);
+    const char *meant = nearest_device(config, typed.text).name;
+    const struct config_device *device = config_find_device(config, meant, strlen(meant));
+    error_set(error, "there is no [%s %s]", device->kind->rule.word, typed.text);
+    if (strcmp(meant, typed.text) == 0) {
+        error_set(error, "%s has no modules, since it is no rack", meant);
+    } else {
+        error_set(error, "%s; did you mean \"%s\"?", error->text, meant);
     }
-    error_set(error, "there is no [rack %s]; did you mean \"%s\"?", typed.text, nearest.name);
     return NULL;
 }
 
 bool config_explains_absence(const struct document *document, const struct config *config,
-                             const struct config_rack *rack)
+                             bool has_device)
 {
-    return rack != NULL ? document->sections[SECTION_TYPE].is_partial
-                        : config->rack_count == 0 || document->sections[SECTION_RACK].is_partial;
+    return has_device ? document->sections[SECTION_TYPE].is_partial
+                      : config->device_count == 0 || config_may_lack_device(document);
 }
 
 static struct config_rack *parse_heading(const struct config *config, const char *name,
-                                         struct mpsu_id *id, struct error *error)
+                                         struct module_id *id, struct error *error)
 {
     struct config_rack *rack = config_take_rack(config, &name, error);
     return rack != NULL && mpsu_parse_module(rack->types, name, id, error) ? rack : NULL;
@@ -95,14 +121,14 @@ static struct config_rack *parse_heading(const struct config *config, const char
 
 const struct section *config_module_section(const struct document *document,
                                             const struct config *config,
-                                            const struct config_rack *rack, struct mpsu_id id)
+                                            const struct config_rack *rack, struct module_id id)
 {
     const struct section_list *list = &document->sections[SECTION_MODULE];
     for (size_t i = 0; i < list->count; i++) {
-        struct mpsu_id found = {0};
+        struct module_id found = {0};
         struct error ignored;
         if (parse_heading(config, list->items[i].name, &found, &ignored) == rack &&
-            mpsu_same_id(found, id)) {
+            module_same(found, id)) {
             return &list->items[i];
         }
     }
@@ -121,7 +147,7 @@ static const char *lack_for(const struct mpsu_type *type, const char *key)
     if (strcmp(key, "address") == 0 || strcmp(key, "timeout_ms") == 0) {
         return NULL;
     }
-    return type->inputs.kind != MPSU_NONE ? NULL : "inputs to scan";
+    return type->inputs.kind != CHANNEL_NONE ? NULL : "inputs to scan";
 }
 
 static bool fill_module(struct document *document, const struct section *section,
@@ -160,10 +186,10 @@ static bool check_against_earlier(struct document *document, const struct config
 {
     for (size_t i = 0; i < rack->module_count; i++) {
         const struct config_module *other = &rack->modules[i];
-        if (mpsu_same_id(other->id, module->id)) {
+        if (module_same(other->id, module->id)) {
             return config_fault(document, section->line,
                                 "duplicate section: [module %s.%s] is already on line %u",
-                                rack->name, mpsu_module_name(rack->types, module->id).text,
+                                rack->device.name, mpsu_module_name(rack->types, module->id).text,
                                 config_module_section(document, config, rack, other->id)->line);
         }
         if (module->address != 0 && other->address == module->address) {
@@ -180,11 +206,11 @@ static bool check_against_earlier(struct document *document, const struct config
 static bool build_module(struct document *document, struct config *config,
                          const struct section *section)
 {
-    struct mpsu_id id;
+    struct module_id id;
     const char *name = section->name;
     struct config_rack *rack = config_take_rack(config, &name, document->error);
     if (rack == NULL || !mpsu_parse_module(rack->types, name, &id, document->error)) {
-        return !config_explains_absence(document, config, rack) &&
+        return !config_explains_absence(document, config, rack != NULL) &&
                config_fault(document, section->line, "%s", document->error->text);
     }
     if (rack->module_count == CONFIG_MAX_MODULES) {

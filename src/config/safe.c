@@ -25,7 +25,7 @@ static bool parse_word(const char *text, const struct mpsu_side *side, unsigned 
         module->safe_words &= ~(UINT32_C(1) << word);
         return true;
     }
-    if (side->kind == MPSU_ANALOG) {
+    if (side->kind == CHANNEL_ANALOG) {
         return parse_volts(text, &module->safe[word], error);
     }
     uint32_t number = 0;
@@ -68,16 +68,16 @@ static bool parse_items(const struct items *items, const struct mpsu_type *type,
 {
     const struct mpsu_side *side = &type->outputs;
     unsigned words = mpsu_side_words(side);
-    if (side->kind == MPSU_BITS && items->count == side->channels && items->count > 1) {
+    if (side->kind == CHANNEL_BITS && items->count == side->channels && items->count > 1) {
         return parse_bits(items, module, error);
     }
-    if (side->kind == MPSU_BITS && items->count == 1 && !is_hold(items->at[0])) {
+    if (side->kind == CHANNEL_BITS && items->count == 1 && !is_hold(items->at[0])) {
         return parse_pattern(items->at[0], side, module, error);
     }
     if (items->count != 1 && items->count != words) {
         return error_set(error, "%s takes one value%s or one for each of its %u channels, not %zu",
                          type->name,
-                         side->kind == MPSU_BITS && words > 1 ? ", one for each word," : "",
+                         side->kind == CHANNEL_BITS && words > 1 ? ", one for each word," : "",
                          side->channels, items->count);
     }
     for (unsigned word = 0; word < words; word++) {
@@ -92,7 +92,7 @@ bool config_parse_safe(const char *text, const struct mpsu_type *type, struct co
                        struct error *error)
 {
     struct items items;
-    bool ok = type->outputs.kind == MPSU_ANALOG
+    bool ok = type->outputs.kind == CHANNEL_ANALOG
                   ? config_real_items(text, type->outputs.channels, &items, error)
                   : config_items(text, LIST_SEPARATORS, &items, error);
     ok = ok && parse_items(&items, type, module, error);

@@ -253,7 +253,7 @@ static bool settle_signal(const struct giver *giver, struct config_tag *tag)
                              "%s needs a signal, such as 4-20mA; for alarm limits, use min and max",
                              detail->key->name));
     }
-    if (tag->source.kind != MPSU_ANALOG && tag->source.kind != MPSU_NONE) {
+    if (tag->source.kind != CHANNEL_ANALOG && tag->source.kind != CHANNEL_NONE) {
         return config_fault(giver->document, line_of(giver, "signal"),
                             "signal: it needs an analog channel, and the source is not one");
     }

@@ -1,19 +1,17 @@
-#include "schema.h"
+#include "config/schema.h"
 
 #include "base/memory.h"
 #include "config/keys.h"
+#include "config/kind.h"
 
-enum { MINUTE_MS = 60000, HOUR_MS = 3600000, DAY_MS = 86400000 };
-enum { MIN_BAUD = 50, MAX_BAUD = 4000000, MAX_UNIT = 247, MAX_PATH = 4095, MAX_RETRIES = 1000 };
-enum { MAX_GAP_MS = 1000, MAX_DECIMALS = 9 };
-enum { MAX_MODULE_SECTIONS = CONFIG_MAX_RACKS * CONFIG_MAX_MODULES };
+enum { MAX_DECIMALS = 9 };
+enum { MAX_MODULE_SECTIONS = CONFIG_MAX_DEVICES * CONFIG_MAX_MODULES };
 
 static const struct section_rule sections[SECTION_KINDS] = {
     [SECTION_TYPE] = {"type", MPSU_MAX_ADDED_TYPES, CONFIG_MAX_TAG_NAME, "M205"},
     [SECTION_GATEWAY] = {"gateway", 1, 0, NULL},
     [SECTION_TCP] = {"tcp", CONFIG_MAX_LISTENERS, CONFIG_MAX_NAME, NULL},
     [SECTION_RTU] = {"rtu", CONFIG_MAX_LISTENERS, CONFIG_MAX_NAME, NULL},
-    [SECTION_RACK] = {"rack", CONFIG_MAX_RACKS, CONFIG_MAX_NAME, NULL},
     [SECTION_MONITOR] = {"monitor", 1, 0, NULL},
     [SECTION_RECORDER] = {"recorder", 1, 0, NULL},
     [SECTION_MODULE] = {"module", MAX_MODULE_SECTIONS, CONFIG_MAX_TAG_NAME, "boiler.M203_00"},
@@ -22,17 +20,11 @@ static const struct section_rule sections[SECTION_KINDS] = {
     [SECTION_TAG] = {"tag", CONFIG_MAX_TAGS, CONFIG_MAX_TAG_NAME, "steam_pressure"},
 };
 
-#define FIELD(kind_of_section, type, key, field)                                                   \
-    .section = (kind_of_section), .name = (key), .offset = offsetof(struct type, field),           \
-    .size = sizeof(((struct type *)NULL)->field)
-
 #define GATEWAY(field) FIELD(SECTION_GATEWAY, config_gateway, #field, field)
 #define TCP(field) FIELD(SECTION_TCP, config_tcp, #field, field)
 #define TCP_AS(key, field) FIELD(SECTION_TCP, config_tcp, key, field)
 #define RTU(field) FIELD(SECTION_RTU, config_rtu, #field, field)
 #define RTU_AS(key, field) FIELD(SECTION_RTU, config_rtu, key, field)
-#define RACK(field) FIELD(SECTION_RACK, config_rack, #field, field)
-#define RACK_AS(key, field) FIELD(SECTION_RACK, config_rack, key, field)
 #define MONITOR(field) FIELD(SECTION_MONITOR, config_monitor, #field, field)
 #define MONITOR_AS(key, field) FIELD(SECTION_MONITOR, config_monitor, key, field)
 #define RECORDER(field) FIELD(SECTION_RECORDER, config_recorder, #field, field)
@@ -46,9 +38,6 @@ static const struct section_rule sections[SECTION_KINDS] = {
 #define TAG_SCALE(field) FIELD(SECTION_TAG, config_tag, #field, scale.field), .reloads = true
 #define TAG(field) FIELD(SECTION_TAG, config_tag, #field, field), .reloads = true
 
-#define WHOLE(from, to) .kind = VALUE_WHOLE, .least = (from), .most = (to)
-#define CHOICE(words) .kind = VALUE_CHOICE, .choices = (words)
-#define PATH .kind = VALUE_WORD, .least = 1, .most = MAX_PATH
 #define SECURITY_FILE .kind = VALUE_FILE, .most = MAX_PATH, .reloads = true
 #define WORD_ORDER CHOICE("abcd|cdab|badc|dcba"), .synonyms = "high_first|low_first"
 #define BAD_DATA CHOICE("exception|hold|nan")
@@ -94,40 +83,6 @@ static const struct key keys[] = {
     {RTU(echo), .kind = VALUE_FLAG},
     {RTU(read_only), .kind = VALUE_FLAG, .reloads = true},
     {RTU(priority), .kind = VALUE_FLAG, .reloads = true},
-
-    {RACK_AS("port", port.path), PATH, .example = "/dev/ttyUSB0"},
-    {RACK_AS("baud", port.baud), WHOLE(MIN_BAUD, MAX_BAUD)},
-    {RACK_AS("parity", port.parity), CHOICE("none|even|odd")},
-    {RACK_AS("stop_bits", port.stop_bits), WHOLE(1, 2)},
-    {RACK_AS("rs485", port.rs485), .kind = VALUE_FLAG},
-    {RACK_AS("allow", port.allow), .kind = VALUE_NETWORKS},
-    {RACK(unit), WHOLE(1, MAX_UNIT)},
-    {RACK(input_unit), WHOLE(1, MAX_UNIT), .may_be_none = true},
-    {RACK(timeout_ms), WHOLE(1, CONFIG_MAX_TIMEOUT_MS), .reloads = true},
-    {RACK(silence_ms), WHOLE(1, MINUTE_MS)},
-    {RACK(table_check_ms), WHOLE(0, DAY_MS), .reloads = true},
-    {RACK(outage_ms), WHOLE(1, DAY_MS)},
-    {RACK(patience), CHOICE("learn|full")},
-    {RACK(watchdog_ms), WHOLE(0, DAY_MS)},
-    {RACK(watchdog_feed), CHOICE("any|priority")},
-    {RACK(watchdog_latch), .kind = VALUE_FLAG},
-    {RACK(repeat_writes), CHOICE("send|skip"), .reloads = true},
-    {RACK(verify), .kind = VALUE_FLAG, .reloads = true},
-    {RACK(retries), WHOLE(0, MAX_RETRIES), .reloads = true},
-    {RACK(on_reconnect), CHOICE("keep|restore|safe")},
-    {RACK(on_start), CHOICE("keep|restore|safe")},
-    {RACK(on_stop), CHOICE("keep||safe")},
-    {RACK_AS("size_counts", framing.size_rule), CHOICE("auto|data|header")},
-    {RACK_AS("service_byte", framing), .kind = VALUE_SERVICE_BYTE, .choices = "auto|none|any"},
-    {RACK_AS("request_prefix", framing.request_prefix), .kind = VALUE_AFFIX},
-    {RACK_AS("request_suffix", framing.request_suffix), .kind = VALUE_AFFIX},
-    {RACK_AS("reply_prefix", framing.reply_prefix), .kind = VALUE_AFFIX},
-    {RACK_AS("request_frame", framing.request_frame), .kind = VALUE_REQUEST_FRAME},
-    {RACK_AS("reply_frame", framing.reply_frame), .kind = VALUE_REPLY_FRAME},
-    {RACK_AS("reply_size", framing.reply_size), CHOICE("exact|at_least")},
-    {RACK_AS("table_request_bytes", framing.table_request), CHOICE("4|6")},
-    {RACK(gap_ms), WHOLE(0, MAX_GAP_MS)},
-    {RACK(echo), .kind = VALUE_FLAG},
 
     {MONITOR(listen), .kind = VALUE_ENDPOINT, .example = "127.0.0.1:8080"},
     {MONITOR(allow), ACCESS_LIST},
@@ -202,14 +157,35 @@ static const struct key keys[] = {
     {TAG(deadband), .kind = VALUE_REAL},
 };
 
+#define DECLARE_KIND(name) extern const struct config_kind name##_kind;
+#define LIST_KIND(name) [SECTION_OF(name)] = &name##_kind,
+
+EACH_DEVICE_KIND(DECLARE_KIND)
+
+const struct config_kind *config_kind_of(enum section_kind section)
+{
+    static const struct config_kind *const kinds[SECTION_KINDS] = {EACH_DEVICE_KIND(LIST_KIND)};
+    return kinds[section];
+}
+
 const struct section_rule *config_section_rule(enum section_kind kind)
 {
-    return &sections[kind];
+    return config_kind_of(kind) != NULL ? &config_kind_of(kind)->rule : &sections[kind];
 }
 
 const struct key *config_key_at(size_t row)
 {
-    return row < COUNT_OF(keys) ? &keys[row] : NULL;
+    if (row < COUNT_OF(keys)) {
+        return &keys[row];
+    }
+    row -= COUNT_OF(keys);
+    for (enum section_kind kind = SECTION_FIRST_DEVICE; kind < SECTION_PAST_DEVICES; kind++) {
+        if (row < config_kind_of(kind)->key_count) {
+            return &config_kind_of(kind)->keys[row];
+        }
+        row -= config_kind_of(kind)->key_count;
+    }
+    return NULL;
 }
 
 const struct key *config_tag_key_at(size_t place)
@@ -218,14 +194,15 @@ const struct key *config_tag_key_at(size_t place)
     while (keys[first - 1].section == SECTION_TAG) {
         first--;
     }
-    return config_key_at(first + place);
+    return first + place < COUNT_OF(keys) ? &keys[first + place] : NULL;
 }
 
 bool config_key_name_at(size_t row, struct config_key_name *name)
 {
     const struct key *key = config_key_at(row);
     if (key != NULL) {
-        *name = (struct config_key_name){sections[key->section].word, key->name, key->reloads};
+        *name = (struct config_key_name){config_section_rule(key->section)->word, key->name,
+                                         key->reloads};
     }
     return key != NULL;
 }

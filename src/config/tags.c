@@ -5,6 +5,7 @@
 
 #include "base/memory.h"
 #include "build.h"
+#include "config/kind.h"
 #include "display.h"
 #include "doubts.h"
 #include "mpsu/names.h"
@@ -15,7 +16,8 @@ struct builder {
     struct document *document;
     struct config *config;
     struct sensors sensors;
-    struct config_rack *nowhere; /* holds the tags whose source is a fault; its unit is 0 */
+    struct config_device *nowhere; /* holds the tags whose source is a fault; its unit is 0 */
+    struct config_device *device;  /* of the tag in hand */
     struct claim *claims;
     size_t claim_count;
     struct built_tag *sound;
@@ -23,9 +25,11 @@ struct builder {
 };
 
 static void check_mask(const struct builder *builder, const struct section *section,
-                       const struct config_rack *rack, struct mpsu_channel source)
+                       const struct config_device *device, struct channel source)
 {
-    if (source.is_output || !mpsu_type_of(rack->types, source.module.index)->has_mask ||
+    const struct config_rack *rack = config_as_rack(device);
+    if (channel_may_be_output(&source) ||
+        !mpsu_type_of(rack->types, source.module.index)->has_mask ||
         (config_module_for(rack, source.module).scan.mask >> source.number & 1) != 0) {
         return;
     }
@@ -47,32 +51,34 @@ static bool misfit(const struct builder *builder, const struct section *section,
         builder->document, entry->line, "%s = %s needs %s, but the source on %s is %s", key,
         config_excerpt(entry->value).text, need,
         config_where(builder->document, config_line(section, "source"), entry->line).text,
-        mpsu_channel_name(&builder->config->types, tag->source).text);
+        config_channel_name(builder->device, &tag->source).text);
 }
 
 static void check_fit(const struct builder *builder, const struct section *section,
                       const struct config_tag *tag)
 {
-    enum mpsu_kind input = tag->source.is_output ? MPSU_NONE : tag->source.kind;
-    bool is_level = input == MPSU_ANALOG || input == MPSU_WORDS;
+    enum channel_kind input = tag->source.is_output ? CHANNEL_NONE : tag->source.kind;
+    bool is_level = input == CHANNEL_ANALOG || input == CHANNEL_WORDS || input == CHANNEL_REAL;
     unsigned inputs =
-        mpsu_type_of(&builder->config->types, tag->source.module.index)->inputs.channels;
+        input == CHANNEL_BITS
+            ? mpsu_type_of(&builder->config->types, tag->source.module.index)->inputs.channels
+            : 0;
     const struct {
         bool is_misfit;
         const char *key;
         const char *need;
     } rules[] = {
-        {tag->mode == TAG_TOTAL && input != MPSU_COUNTERS, "mode", "a counter input"},
-        {tag->mode == TAG_RATE && !is_level && input != MPSU_COUNTERS, "mode",
+        {tag->mode == TAG_TOTAL && input != CHANNEL_COUNTERS, "mode", "a counter input"},
+        {tag->mode == TAG_RATE && !is_level && input != CHANNEL_COUNTERS, "mode",
          "a counter, analog or word input"},
         {tag->smoothing_ms > 0 && !is_level && tag->mode != TAG_RATE, "smoothing_ms",
          "an analog or word input, or mode = rate"},
-        {tag->bits > 1 && input != MPSU_BITS, "bits", "a discrete input"},
-        {tag->bits > 1 && input == MPSU_BITS && tag->source.number + tag->bits > inputs, "bits",
+        {tag->bits > 1 && input != CHANNEL_BITS, "bits", "a discrete input"},
+        {tag->bits > 1 && input == CHANNEL_BITS && tag->source.number + tag->bits > inputs, "bits",
          "that many inputs from the source upwards in one module"},
-        {config_entry(section, "states") != NULL && tag->source.kind != MPSU_BITS, "states",
+        {config_entry(section, "states") != NULL && tag->source.kind != CHANNEL_BITS, "states",
          "a discrete channel"},
-        {tag->exclusive && !tag->source.is_output, "exclusive", "an output"},
+        {tag->exclusive && !channel_may_be_output(&tag->source), "exclusive", "an output"},
     };
     for (size_t i = 0; i < COUNT_OF(rules); i++) {
         if (rules[i].is_misfit && config_is_sound(section, rules[i].key)) {
@@ -90,10 +96,10 @@ static bool holds_bits(enum config_table table)
 static bool settle_layout(const struct builder *builder, const struct section *section,
                           struct config_tag *tag)
 {
-    bool is_one_bit = tag->source.kind == MPSU_BITS && tag->bits == 1;
+    bool is_one_bit = tag->source.kind == CHANNEL_BITS && tag->bits == 1;
     const char *need = tag->bits > 1 ? "bits = 1" : "a discrete channel";
     bool has_table = config_entry(section, "table") != NULL;
-    if (config_entry(section, "type") == NULL && tag->source.kind == MPSU_BITS) {
+    if (config_entry(section, "type") == NULL && tag->source.kind == CHANNEL_BITS) {
         tag->type = !is_one_bit || (has_table && !holds_bits(tag->table)) ? TAG_UINT16 : TAG_BIT;
     }
     if (tag->type == TAG_BIT && !is_one_bit) {
@@ -101,6 +107,7 @@ static bool settle_layout(const struct builder *builder, const struct section *s
     }
     if (!has_table) {
         tag->table = config_usual_table(tag->type, tag->source.is_output);
+        tag->is_also_holding = channel_has_label(&tag->source);
     }
     if (holds_bits(tag->table) && !is_one_bit) {
         return misfit(builder, section, tag, "table", need);
@@ -147,22 +154,31 @@ static void settle_states(struct document *document, const struct section *secti
     }
 }
 
-static void claim_addresses(struct builder *builder, const struct section *section,
-                            const struct config_rack *rack, const struct config_tag *tag)
+static void claim(struct builder *builder, const struct section *section,
+                  const struct config_tag *tag, const char *key, struct claim claim)
 {
-    if (tag->has_address && config_is_sound(section, "address")) {
-        builder->claims[builder->claim_count++] = (struct claim){section->name,
-                                                                 rack,
-                                                                 tag->table,
-                                                                 tag->address,
-                                                                 config_tag_width(tag->type),
-                                                                 config_line(section, "address")};
+    if (config_entry(section, key) == NULL || !config_is_sound(section, key)) {
+        return;
     }
-    if (tag->has_status_address && config_is_sound(section, "status_address")) {
-        builder->claims[builder->claim_count++] =
-            (struct claim){section->name,       rack, tag->status_table,
-                           tag->status_address, 1,    config_line(section, "status_address")};
+    claim.tag = section->name;
+    claim.device = builder->device;
+    claim.line = config_line(section, key);
+    claim.is_guess = tag->is_also_holding;
+    builder->claims[builder->claim_count++] = claim;
+    if (tag->is_also_holding) {
+        claim.table = TABLE_HOLDING;
+        builder->claims[builder->claim_count++] = claim;
     }
+}
+
+static void claim_addresses(struct builder *builder, const struct section *section,
+                            const struct config_tag *tag)
+{
+    claim(builder, section, tag, "address",
+          (struct claim){
+              .table = tag->table, .address = tag->address, .width = config_tag_width(tag->type)});
+    claim(builder, section, tag, "status_address",
+          (struct claim){.table = tag->status_table, .address = tag->status_address, .width = 1});
 }
 
 static uint64_t stated_keys(const struct section *section)
@@ -175,12 +191,12 @@ static uint64_t stated_keys(const struct section *section)
     return stated;
 }
 
-static struct config_tag *append_tag(const struct builder *builder, struct config_rack *rack,
-                                     const struct section *section, struct mpsu_channel source)
+static struct config_tag *append_tag(const struct builder *builder, struct config_device *device,
+                                     const struct section *section, struct channel source)
 {
     struct place place = config_place(builder->document, section->line);
-    rack->tags = config_make_room(rack->tags, rack->tag_count, sizeof *rack->tags);
-    rack->tags[rack->tag_count] =
+    device->tags = config_make_room(device->tags, device->tag_count, sizeof *device->tags);
+    device->tags[device->tag_count] =
         (struct config_tag){.name = memory_copy_text(section->name),
                             .file = builder->config->files[place.file_number],
                             .line = place.line,
@@ -197,11 +213,26 @@ static struct config_tag *append_tag(const struct builder *builder, struct confi
                             .min = -INFINITY,
                             .max = INFINITY,
                             .record_period_ms = 10000};
-    return &rack->tags[rack->tag_count++];
+    return &device->tags[device->tag_count++];
 }
 
-static struct config_rack *find_source(const struct builder *builder, const struct section *section,
-                                       struct mpsu_channel *source)
+/* The device that "DEVICE.REST" names, or the only rack for a plain "REST"; moves the text to REST.
+ */
+static struct config_device *take_device(const struct builder *builder, const char **text)
+{
+    size_t length = strcspn(*text, ".");
+    struct config_device *device =
+        (*text)[length] == '.' ? config_find_device(builder->config, *text, length) : NULL;
+    if (device != NULL) {
+        *text += length + 1;
+        return device;
+    }
+    struct config_rack *rack = config_take_rack(builder->config, text, builder->document->error);
+    return rack != NULL ? &rack->device : NULL;
+}
+
+static struct config_device *find_source(const struct builder *builder,
+                                         const struct section *section, struct channel *source)
 {
     struct document *document = builder->document;
     const struct entry *entry = config_entry(section, "source");
@@ -209,15 +240,15 @@ static struct config_rack *find_source(const struct builder *builder, const stru
         return builder->nowhere;
     }
     const char *channel = entry->value;
-    struct config_rack *rack = config_take_rack(builder->config, &channel, document->error);
-    if (rack != NULL &&
-        mpsu_parse_channel(rack->types, config_excerpt(channel).text, source, document->error)) {
-        return rack;
+    struct config_device *device = take_device(builder, &channel);
+    if (device != NULL && device->kind->parse_channel(device, config_excerpt(channel).text, source,
+                                                      document->error)) {
+        return device;
     }
-    if (!config_explains_absence(document, builder->config, rack)) {
+    if (!config_explains_absence(document, builder->config, device != NULL)) {
         config_entry_fault(document, entry);
     }
-    *source = (struct mpsu_channel){0};
+    *source = (struct channel){0};
     return builder->nowhere;
 }
 
@@ -225,45 +256,45 @@ static void build_tag(struct builder *builder, const struct section *section)
 {
     struct document *document = builder->document;
     size_t faults_before = document->faults.count;
-    struct mpsu_channel source = {0};
-    struct config_rack *rack = find_source(builder, section, &source);
-    struct config_tag *tag = append_tag(builder, rack, section, source);
+    struct channel source = {0};
+    struct config_device *device = builder->device = find_source(builder, section, &source);
+    struct config_tag *tag = append_tag(builder, device, section, source);
     bool is_sound = config_fill(document, section, tag);
     is_sound &= config_settle_scale(document, &builder->sensors, section, tag);
     if (config_is_sound(section, "min max hysteresis deadband")) {
         check_limits(document, section, tag);
     }
-    if (rack == builder->nowhere) {
+    if (device == builder->nowhere) {
         tag->type = TAG_UINT16;
-        claim_addresses(builder, section, rack, tag);
+        claim_addresses(builder, section, tag);
         return;
     }
-    check_mask(builder, section, rack, source);
+    check_mask(builder, section, device, source);
     check_fit(builder, section, tag);
-    if (source.kind == MPSU_BITS) {
+    if (source.kind == CHANNEL_BITS) {
         settle_states(document, section, tag);
     }
     if (config_is_sound(section, "type table bits") && settle_layout(builder, section, tag)) {
-        claim_addresses(builder, section, rack, tag);
+        claim_addresses(builder, section, tag);
     }
     if (config_entry(section, "decimals") == NULL) {
         tag->decimals = config_natural_decimals(tag);
     }
     if (is_sound && !section->is_repeat && document->faults.count == faults_before) {
         builder->sound[builder->sound_count++] =
-            (struct built_tag){section, rack, rack->tag_count - 1};
+            (struct built_tag){section, device, device->tag_count - 1};
     }
 }
 
 void config_build_tags(struct document *document, struct config *config)
 {
     const struct section_list *tags = &document->sections[SECTION_TAG];
-    struct config_rack nowhere = {0};
+    struct config_device nowhere = {0};
     struct builder builder = {.document = document,
                               .config = config,
                               .sensors = config_build_sensors(document),
                               .nowhere = &nowhere,
-                              .claims = memory_new(2 * tags->count, sizeof *builder.claims),
+                              .claims = memory_new(4 * tags->count, sizeof *builder.claims),
                               .sound = memory_new(tags->count, sizeof *builder.sound)};
     for (size_t i = 0; i < tags->count && config_goes_on(document); i++) {
         build_tag(&builder, &tags->items[i]);
@@ -276,9 +307,9 @@ void config_build_tags(struct document *document, struct config *config)
     free(builder.sound);
 }
 
-void config_free_tags(struct config_rack *rack)
+void config_free_tags(struct config_device *device)
 {
-    for (struct config_tag *tag = rack->tags; rack->tag_count > 0; tag++, rack->tag_count--) {
+    for (struct config_tag *tag = device->tags; device->tag_count > 0; tag++, device->tag_count--) {
         for (size_t i = 0; tag->states != NULL && i < 1U << tag->bits; i++) {
             free(tag->states[i]);
         }
@@ -288,5 +319,5 @@ void config_free_tags(struct config_rack *rack)
         free(tag->unit);
         free(tag->description);
     }
-    free(rack->tags);
+    free(device->tags);
 }

@@ -16,15 +16,15 @@ static const struct {
     uint8_t most_inputs;
     uint8_t most_outputs;
 } kinds[] = {
-    [MPSU_BITS] = {"bits", 64, 64},
-    [MPSU_ANALOG] = {"analog", 16, 16},
-    [MPSU_WORDS] = {"words", MPSU_MAX_WORDS, 16},
-    [MPSU_COUNTERS] = {"counters", MPSU_MAX_WORDS, MPSU_MAX_WORDS},
+    [CHANNEL_BITS] = {"bits", 64, 64},
+    [CHANNEL_ANALOG] = {"analog", 16, 16},
+    [CHANNEL_WORDS] = {"words", MPSU_MAX_WORDS, 16},
+    [CHANNEL_COUNTERS] = {"counters", MPSU_MAX_WORDS, MPSU_MAX_WORDS},
 };
 
-static bool parse_kind(const char *text, enum mpsu_kind *kind, struct error *error)
+static bool parse_kind(const char *text, enum channel_kind *kind, struct error *error)
 {
-    for (*kind = MPSU_BITS; *kind < COUNT_OF(kinds); (*kind)++) {
+    for (*kind = CHANNEL_BITS; *kind < COUNT_OF(kinds); (*kind)++) {
         if (strcasecmp(text, kinds[*kind].word) == 0) {
             return true;
         }
@@ -79,7 +79,7 @@ static bool parse_items(char *const *items, bool is_output, struct mpsu_side *si
 bool config_parse_side(const char *text, bool is_output, struct mpsu_side *side,
                        struct error *error)
 {
-    *side = (struct mpsu_side){MPSU_NONE, 0, 0, 0};
+    *side = (struct mpsu_side){CHANNEL_NONE, 0, 0, 0};
     if (strcasecmp(text, "none") == 0) {
         return true;
     }

@@ -35,7 +35,7 @@ static bool apply_section(struct builder *builder, const struct section *section
 {
     struct document *document = builder->document;
     struct mpsu_types *types = builder->types;
-    struct mpsu_name name;
+    struct channel_name name;
     if (!mpsu_parse_type_name(section->name, &name, document->error)) {
         return config_fault(document, section->line, "%s", document->error->text);
     }
@@ -79,7 +79,7 @@ static bool check_complete(const struct builder *builder, size_t row)
     if (row >= MPSU_BUILTIN_TYPES && stated_on(builder, row, "base") == 0) {
         return lacks_base(builder, row);
     }
-    if (type->inputs.kind == MPSU_NONE && type->outputs.kind == MPSU_NONE) {
+    if (type->inputs.kind == CHANNEL_NONE && type->outputs.kind == CHANNEL_NONE) {
         return config_fault(builder->document, line,
                             "[type %s] needs inputs or outputs, as in inputs = analog 4 U 6",
                             type->name);
@@ -105,8 +105,8 @@ static bool check_sides(const struct builder *builder, size_t row)
                             "reading would be a write",
                             type->name);
     }
-    if (type->outputs.kind == MPSU_COUNTERS &&
-        (type->inputs.kind != MPSU_COUNTERS || type->outputs.channels > type->inputs.channels)) {
+    if (type->outputs.kind == CHANNEL_COUNTERS &&
+        (type->inputs.kind != CHANNEL_COUNTERS || type->outputs.channels > type->inputs.channels)) {
         return config_fault(builder->document, line,
                             "the outputs of %s preset %u counters, so its inputs must be at least "
                             "as many counters; or else change the outputs",
@@ -121,7 +121,7 @@ static const char *need_of_reading(const struct mpsu_type *type)
     if (type->read_style == MPSU_READ_WHOLE) {
         return NULL;
     }
-    if (type->inputs.kind == MPSU_NONE || type->inputs.kind == MPSU_BITS) {
+    if (type->inputs.kind == CHANNEL_NONE || type->inputs.kind == CHANNEL_BITS) {
         return "inputs with a word for each channel: analog, words or counters";
     }
     return type->read_style == MPSU_READ_BY_MASK && type->inputs.channels > MPSU_MASK_CHANNELS
@@ -144,7 +144,7 @@ static bool check_reading(const struct builder *builder, size_t row)
 static void settle_mask(struct mpsu_type *type, const struct mpsu_type *builtin)
 {
     const struct mpsu_side *inputs = &type->inputs;
-    bool may_have_one = (inputs->kind == MPSU_ANALOG || inputs->kind == MPSU_WORDS) &&
+    bool may_have_one = (inputs->kind == CHANNEL_ANALOG || inputs->kind == CHANNEL_WORDS) &&
                         inputs->channels <= MPSU_MASK_CHANNELS;
     type->has_mask = may_have_one && (type->has_mask || type->read_style != MPSU_READ_WHOLE);
     if (builtin != NULL && builtin->read_style == MPSU_READ_BY_MASK) {
@@ -154,20 +154,20 @@ static void settle_mask(struct mpsu_type *type, const struct mpsu_type *builtin)
 
 static void describe_side(struct mpsu_type *type, const struct mpsu_side *side, const char *noun)
 {
-    static const char *const kinds[] = {[MPSU_BITS] = "discrete ",
-                                        [MPSU_ANALOG] = "analog ",
-                                        [MPSU_WORDS] = "word ",
-                                        [MPSU_COUNTERS] = ""};
+    static const char *const kinds[] = {[CHANNEL_BITS] = "discrete ",
+                                        [CHANNEL_ANALOG] = "analog ",
+                                        [CHANNEL_WORDS] = "word ",
+                                        [CHANNEL_COUNTERS] = ""};
     size_t used = strlen(type->description);
     snprintf(type->description + used, sizeof type->description - used, "%s%u %s%s%s",
              used > 0 ? ", " : "", side->channels, kinds[side->kind],
-             side->kind == MPSU_COUNTERS ? "counter" : noun, side->channels > 1 ? "s" : "");
+             side->kind == CHANNEL_COUNTERS ? "counter" : noun, side->channels > 1 ? "s" : "");
 }
 
 static void describe(struct mpsu_type *type)
 {
     memset(type->description, 0, sizeof type->description);
-    if (type->inputs.kind != MPSU_NONE) {
+    if (type->inputs.kind != CHANNEL_NONE) {
         describe_side(type, &type->inputs, "input");
     }
     if (mpsu_holds_outputs(type)) {

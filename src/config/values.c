@@ -179,6 +179,15 @@ static bool parse_calibration(const char *text, double *terms, struct error *err
     return ok;
 }
 
+static bool parse_items(const char *text, const struct key *key, void *field, struct error *error)
+{
+    struct items items;
+    bool ok = config_items(text, LIST_SEPARATORS, &items, error) &&
+              key->parse(items.at, items.count, field, error);
+    config_items_free(&items);
+    return ok;
+}
+
 static bool parse_value(const char *text, const struct key *key, void *field, struct error *error)
 {
     switch (key->kind) {
@@ -215,6 +224,8 @@ static bool parse_value(const char *text, const struct key *key, void *field, st
         return config_parse_side(text, key->kind == VALUE_OUTPUTS, field, error);
     case VALUE_TYPE_BASE:
         return config_parse_type_base(text, field, error);
+    case VALUE_ITEMS:
+        return parse_items(text, key, field, error);
     case VALUE_REFERENCE:
     case VALUE_LIST:
         break;

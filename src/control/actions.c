@@ -1,6 +1,7 @@
+#include <string.h>
+
 #include "base/memory.h"
 #include "control/socket.h"
-#include "mpsu/names.h"
 #include "report/json.h"
 #include "report/values.h"
 #include "session.h"
@@ -10,12 +11,23 @@
 
 enum { MOST_VALUES = 20000 };
 
-static void submit(struct session *session, struct rack_action action, session_handler *handler)
+/* Or else rejects the request. */
+static bool is_taken(struct session *session, enum device_verb verb)
 {
-    const struct rack_plan plan = {1, {action}};
-    enum rack_outcome outcome = rack_submit(session->unit->rack, &plan, &session->origin,
-                                            session_ticket_for(session, handler));
-    if (outcome != RACK_PENDING) {
+    const struct device *device = session->unit->device;
+    if (!device_takes(device, verb)) {
+        session_reject(session, "%s %s has no such command", device_noun(device),
+                       device_name(device));
+    }
+    return device_takes(device, verb);
+}
+
+static void submit(struct session *session, struct device_action action, session_handler *handler)
+{
+    const struct device_plan plan = {1, {action}};
+    enum device_outcome outcome = device_submit(session->unit->device, &plan, &session->origin,
+                                                session_ticket_for(session, handler));
+    if (outcome != DEVICE_PENDING) {
         handler(session, outcome);
     }
 }
@@ -41,15 +53,15 @@ static bool collect_values(struct session *session, json_t *values)
 }
 
 /* Whatever the outcome of a demand, the image tells the truth, so it is not looked at. */
-static void demand_next(struct session *session, enum rack_outcome ignored)
+static void demand_next(struct session *session, enum device_outcome ignored)
 {
     (void)ignored;
     const struct map *map = session->services->map;
     while (session->next_unit < map->unit_count) {
         size_t i = session->next_unit++;
         if (session->demanded[i] != 0 &&
-            rack_demand(map->units[i].rack, session->demanded[i], &session->origin,
-                        session_ticket_for(session, demand_next)) == RACK_PENDING) {
+            device_demand(map->units[i].device, session->demanded[i], &session->origin,
+                          session_ticket_for(session, demand_next)) == DEVICE_PENDING) {
             return;
         }
     }
@@ -76,7 +88,7 @@ void session_read(struct session *session)
             report_unscanned_slots(&target);
     }
     session->asked_at = clock_now();
-    demand_next(session, RACK_DONE);
+    demand_next(session, DEVICE_DONE);
 }
 
 static bool tag_takes(const struct config_tag *tag, double value, struct error *error)
@@ -92,53 +104,47 @@ static bool tag_takes(const struct config_tag *tag, double value, struct error *
                      range.least, range.most);
 }
 
-static bool may_write(const struct report_target *target, struct error *error)
-{
-    struct rack_action write;
-    rack_action_for_channel(target->channel, 0, &write);
-    const struct tag_set *tags = target->unit->tags;
-    const struct config_tag *owner =
-        target->tag != NULL ? tag_set_rival(tags, target->tag) : tag_set_owner(tags, &write);
-    return owner == NULL ||
-           error_set(error, "%s can be written only through its exclusive tag %s",
-                     mpsu_channel_name(rack_types(target->unit->rack), target->channel).text,
-                     owner->name);
-}
-
-static bool plan_write(struct report_target target, double value, struct rack_action *action,
+/* With the lock held. */
+static bool plan_write(struct report_target target, double value, struct device_action *action,
                        struct error *error)
 {
     static const char *const spans[] = {
-        [MPSU_BITS] = "0 or 1",
-        [MPSU_ANALOG] = "-10.235 to 10.235 V",
-        [MPSU_WORDS] = "0 to 65535",
-        [MPSU_COUNTERS] = "0 to 65535",
+        [CHANNEL_BITS] = "0 or 1",
+        [CHANNEL_ANALOG] = "-10.235 to 10.235 V",
+        [CHANNEL_WORDS] = "0 to 65535",
+        [CHANNEL_COUNTERS] = "0 to 65535",
+        [CHANNEL_REAL] = "what a float32 can hold",
     };
-    if (target.kind != REPORT_CHANNEL && target.kind != REPORT_TAG) {
-        return error_set(error, "name one channel, such as M203_00.5, or a tag");
-    }
-    const struct mpsu_types *types = rack_types(target.unit->rack);
-    const struct mpsu_side *outputs = &mpsu_type_of(types, target.channel.module.index)->outputs;
-    enum mpsu_kind kind = target.channel.kind;
-    bool is_preset = outputs->kind == MPSU_COUNTERS && target.channel.number < outputs->channels &&
-                     target.tag == NULL;
-    if (!target.channel.is_output && !is_preset) {
-        return error_set(error, "%s is an input", mpsu_channel_name(types, target.channel).text);
-    }
-    target.channel.is_output = true;
+    const struct device *device = target.unit->device;
+    const struct tag_set *tags = target.unit->tags;
     const struct config_tag *tag = target.tag;
-    if (!may_write(&target, error) || (tag != NULL && !tag_takes(tag, value, error))) {
+    if (target.kind != REPORT_CHANNEL && target.kind != REPORT_TAG) {
+        return error_set(error, "name one channel, such as %s, or a tag",
+                         device->config->kind->name_example);
+    }
+    struct channel *output = &target.channel;
+    if ((tag != NULL && !channel_may_be_output(output)) ||
+        !device->driver->channels->as_output(device, output)) {
+        return error_set(error, "%s is an input", config_channel_name(device->config, output).text);
+    }
+    const struct channel_name name = config_channel_name(device->config, output);
+    const struct config_tag *owner =
+        tag != NULL ? tag_set_rival(tags, tag) : tag_set_owner(tags, output);
+    if (owner != NULL) {
+        return error_set(error, "%s can be written only through its exclusive tag %s", name.text,
+                         owner->name);
+    }
+    if (tag != NULL && !tag_takes(tag, value, error)) {
         return false;
     }
-    bool fits = tag != NULL ? tag_write_action(tag, value, action)
-                            : (kind != MPSU_BITS || value == 0 || value == 1) &&
-                                  rack_action_for_channel(target.channel, value, action);
-    return fits || error_set(error, "%g%s is out of range: %s takes %s", value,
-                             tag != NULL ? ", once calibrated," : "",
-                             mpsu_channel_name(types, target.channel).text, spans[kind]);
+    bool fits = tag != NULL ? tag_write_action(tags, tag, value, action)
+                            : device->driver->channels->plan_write(device, output, value, action);
+    return fits ||
+           error_set(error, "%g%s is out of range: %s takes %s", value,
+                     tag != NULL ? ", once calibrated," : "", name.text, spans[output->kind]);
 }
 
-static void on_written(struct session *session, enum rack_outcome outcome)
+static void on_written(struct session *session, enum device_outcome outcome)
 {
     if (session_went_well(session, outcome)) {
         session_tell_changed(session, true);
@@ -149,85 +155,93 @@ void session_write(struct session *session)
 {
     const json_t *value = json_object_get(session->request, "value");
     struct report_target target;
-    struct rack_action action = {0};
+    struct device_action action = {0};
     struct error error;
     if (!session_take_target(session, 0, &target)) {
         return;
     }
     if (!json_is_number(value)) {
         session_reject(session, "the value must be a number");
-    } else if (!plan_write(target, json_number_value(value), &action, &error)) {
+        return;
+    }
+    device_lock(session->unit->device);
+    bool is_planned = plan_write(target, json_number_value(value), &action, &error);
+    device_unlock(session->unit->device);
+    if (!is_planned) {
         session_reject(session, "nothing was written: %s", error.text);
-    } else if (session_holds_module(session, target.channel.module)) {
+    } else if (session_finds_present(session, &target)) {
         submit(session, action, on_written);
     }
 }
 
-static void on_tested(struct session *session, enum rack_outcome outcome)
+static void on_tested(struct session *session, enum device_outcome outcome)
 {
     struct report_target target;
-    if (session_went_well(session, outcome) && session_take_target(session, 0, &target)) {
-        struct rack_image image;
-        struct error error;
-        rack_snapshot(session->unit->rack, &image);
-        const struct rack_module *module =
-            report_find_module(session->unit, &image, target.channel.module, &error);
-        if (module == NULL) {
-            session_fail(session, "%s", error.text);
-        } else {
-            session_succeed(session, report_module(&image, module, clock_now()));
-        }
+    if (!session_went_well(session, outcome) || !session_take_target(session, 0, &target)) {
+        return;
     }
+    struct channel_name name;
+    device_has(session->unit->device, &target.channel, &name);
+    json_t *device = report_device(session->services->report, session->unit);
+    json_t *modules = json_object_get(device, "modules");
+    json_t *found = NULL;
+    for (size_t i = 0; i < json_array_size(modules); i++) {
+        json_t *module = json_array_get(modules, i);
+        found = strcmp(report_text_of(module, "name"), name.text) == 0 ? module : found;
+    }
+    if (found != NULL) {
+        session_succeed(session, json_incref(found));
+    } else {
+        session_fail(session, "%s is gone from the rack", name.text);
+    }
+    json_decref(device);
 }
 
 void session_test(struct session *session)
 {
     struct report_target target;
-    if (!session_take_target(session, 0, &target)) {
+    if (!session_take_target(session, 0, &target) || !is_taken(session, DEVICE_TEST)) {
         return;
     }
     if (target.kind != REPORT_MODULE) {
         session_reject(session, "name a module, such as M204_00");
-    } else if (session_holds_module(session, target.channel.module)) {
-        submit(session, (struct rack_action){RACK_TEST, .module = target.channel.module},
+    } else if (session_finds_present(session, &target)) {
+        submit(session, (struct device_action){DEVICE_TEST, .module = target.channel.module},
                on_tested);
     }
 }
 
-static void tell_rack(struct session *session, enum rack_outcome outcome)
+static void tell_rack(struct session *session, enum device_outcome outcome)
 {
     if (session_went_well(session, outcome)) {
-        session_succeed(session, report_rack(session->services->report, session->unit));
+        session_succeed(session, report_device(session->services->report, session->unit));
     }
 }
 
 static void look_for_discovery(struct session *session)
 {
-    const struct rack_image *image = rack_lock(session->unit->rack);
-    bool is_found = image->discoveries > session->discoveries && !image->restarting;
-    rack_unlock(session->unit->rack);
+    const struct device_status status = device_status(session->unit->device);
+    bool is_found = status.discoveries > session->discoveries && !status.is_restarting;
     if (is_found || clock_now() > session->deadline) {
-        tell_rack(session, is_found ? RACK_DONE : RACK_NO_ANSWER);
+        tell_rack(session, is_found ? DEVICE_DONE : DEVICE_NO_ANSWER);
     }
 }
 
-static void await_discovery(struct session *session, enum rack_outcome outcome)
+static void await_discovery(struct session *session, enum device_outcome outcome)
 {
     if (session_went_well(session, outcome)) {
-        usec_t timeout = rack_lock(session->unit->rack)->timeout_ms * MILLISECOND;
-        rack_unlock(session->unit->rack);
+        usec_t timeout = device_status(session->unit->device).timeout_ms * MILLISECOND;
         session->deadline = clock_now() + 3 * timeout + DISCOVERY_ALLOWANCE;
         session_start_ticking(session, look_for_discovery);
     }
 }
 
-void session_command_rack(struct session *session, enum rack_verb verb)
+void session_command_rack(struct session *session, enum device_verb verb)
 {
-    if (!session_take_rack(session)) {
+    if (!session_take_rack(session) || !is_taken(session, verb)) {
         return;
     }
-    session->discoveries = rack_lock(session->unit->rack)->discoveries;
-    rack_unlock(session->unit->rack);
-    bool discovers = verb == RACK_RESTART || verb == RACK_REDISCOVER;
-    submit(session, (struct rack_action){.verb = verb}, discovers ? await_discovery : tell_rack);
+    session->discoveries = device_status(session->unit->device).discoveries;
+    bool discovers = verb == DEVICE_RESTART || verb == DEVICE_REDISCOVER;
+    submit(session, (struct device_action){.verb = verb}, discovers ? await_discovery : tell_rack);
 }

@@ -9,8 +9,8 @@
 bool session_take_rack(struct session *session)
 {
     struct error error;
-    session->unit =
-        report_find_rack(session->services->map, report_text_of(session->request, "rack"), &error);
+    session->unit = report_find_device(session->services->map,
+                                       report_text_of(session->request, "rack"), &error);
     if (session->unit == NULL) {
         session_reject(session, "%s", error.text);
     }
@@ -58,7 +58,7 @@ void session_run(struct session *session)
     static const struct {
         const char *name;
         void (*run)(struct session *session);
-        enum rack_verb verb; /* if there is no function */
+        enum device_verb verb; /* if there is no function */
     } commands[] = {
         {"status", .run = tell_status},
         {"map", .run = session_map},
@@ -68,11 +68,11 @@ void session_run(struct session *session)
         {"write", .run = session_write},
         {"test", .run = session_test},
         {"trace", .run = session_trace},
-        {"restart", .verb = RACK_RESTART},
-        {"rescan", .verb = RACK_REDISCOVER},
-        {"stop", .verb = RACK_STOP_SCAN},
-        {"resume", .verb = RACK_RESUME_SCAN},
-        {"ack", .verb = RACK_ACKNOWLEDGE},
+        {"restart", .verb = DEVICE_RESTART},
+        {"rescan", .verb = DEVICE_REDISCOVER},
+        {"stop", .verb = DEVICE_STOP_SCAN},
+        {"resume", .verb = DEVICE_RESUME_SCAN},
+        {"ack", .verb = DEVICE_ACKNOWLEDGE},
         {"total", .run = session_set_total},
         {"signals", .run = list_signals},
         {"master_map", .run = session_map},

@@ -39,7 +39,7 @@ static void close_session(struct session *session)
         }
     }
     if (session->ticket.job != NULL) {
-        rack_ticket_abandon(&session->ticket);
+        device_ticket_abandon(&session->ticket);
     }
     if (session->is_tracing) {
         trace_unwatch(session->services->trace);
@@ -171,7 +171,7 @@ static void on_end(struct bufferevent *stream, short events, void *session)
     close_session(session);
 }
 
-static void name_caller(int fd, struct rack_origin *origin)
+static void name_caller(int fd, struct device_origin *origin)
 {
     struct ucred peer = {.uid = (uid_t)-1};
     getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &(socklen_t){sizeof peer});
@@ -191,7 +191,7 @@ static struct session *open_session(struct control *control, int fd)
     struct session *session = memory_new(1, sizeof *session);
     session->control = control;
     session->services = &control->services;
-    session->origin = (struct rack_origin){.host = local_host, .master = ++control->accepted};
+    session->origin = (struct device_origin){.host = local_host, .master = ++control->accepted};
     name_caller(fd, &session->origin);
     session->ticker = event_new(loop, -1, EV_PERSIST, on_tick, session);
     session->stream = bufferevent_socket_new(loop, fd, BEV_OPT_CLOSE_ON_FREE);

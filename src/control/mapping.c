@@ -10,9 +10,9 @@ static json_t *input_units(const struct session *session)
     json_t *rows = json_array();
     for (const struct map_unit *unit = map->units; unit < map->units + map->unit_count; unit++) {
         if (unit->input_id != 0 && (session->unit == NULL || session->unit == unit)) {
-            json_array_append_new(rows,
-                                  json_pack("{sosi}", "rack", report_text(rack_name(unit->rack)),
-                                            "input_unit_id", unit->input_id));
+            json_array_append_new(rows, json_pack("{sosi}", "rack",
+                                                  report_text(device_name(unit->device)),
+                                                  "input_unit_id", unit->input_id));
         }
     }
     return rows;

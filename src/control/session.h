@@ -9,27 +9,27 @@ struct bufferevent;
 struct event;
 struct session;
 
-typedef void session_handler(struct session *session, enum rack_outcome outcome);
+typedef void session_handler(struct session *session, enum device_outcome outcome);
 
 struct session {
     struct control *control;
     const struct control_services *services;
     struct bufferevent *stream;
-    struct rack_origin origin;
+    struct device_origin origin;
     json_t *request;
     bool answered;
 
     /* A reload may come while a command waits, so nothing here points into the configuration. */
     struct map_unit *unit;
-    struct rack_ticket ticket;
+    struct device_ticket ticket;
     session_handler *on_outcome;
     struct event *ticker;
     void (*on_tick)(struct session *session);
 
-    uint64_t demanded[CONFIG_MAX_RACKS]; /* read: slots, by unit */
+    uint64_t demanded[CONFIG_MAX_DEVICES]; /* read: slots, by unit */
     size_t next_unit;
     usec_t asked_at;
-    struct mpsu_channel counter; /* total: what is set, and to what */
+    struct channel counter; /* total: what is set, and to what */
     uint64_t total;
     uint64_t discoveries; /* restart and rescan: how many there had been */
     usec_t deadline;
@@ -57,9 +57,9 @@ bool session_take_rack(struct session *session);
 /* In waiting.c. Those that return false have answered the request. */
 const json_t *session_names(const struct session *session);
 bool session_take_target(struct session *session, size_t index, struct report_target *target);
-bool session_holds_module(struct session *session, struct mpsu_id id);
-struct rack_ticket *session_ticket_for(struct session *session, session_handler *handler);
-bool session_went_well(struct session *session, enum rack_outcome outcome);
+bool session_finds_present(struct session *session, const struct report_target *target);
+struct device_ticket *session_ticket_for(struct session *session, session_handler *handler);
+bool session_went_well(struct session *session, enum device_outcome outcome);
 /* Answers with the value of the request's name. */
 void session_tell_changed(struct session *session, bool is_output);
 
@@ -67,7 +67,7 @@ void session_tell_changed(struct session *session, bool is_output);
 void session_read(struct session *session);
 void session_write(struct session *session);
 void session_test(struct session *session);
-void session_command_rack(struct session *session, enum rack_verb verb);
+void session_command_rack(struct session *session, enum device_verb verb);
 
 /* In mapping.c. */
 void session_map(struct session *session);

@@ -1,7 +1,6 @@
 /* The command that sets a total. The counter is read first, so that no earlier pulse is added. */
 #include <math.h>
 
-#include "mpsu/names.h"
 #include "session.h"
 
 /* Fifteen digits, which JSON and a tag's arithmetic carry exactly. */
@@ -12,14 +11,14 @@ static bool plan_total(const struct report_target *target, double value, uint64_
 {
     const struct config_tag *tag = target->tag;
     bool is_counter = (target->kind == REPORT_CHANNEL || target->kind == REPORT_TAG) &&
-                      !target->channel.is_output && target->channel.kind == MPSU_COUNTERS;
+                      !target->channel.is_output && target->channel.kind == CHANNEL_COUNTERS;
     if (!is_counter) {
         return error_set(error, "name a counter, such as M230_00.5, or a tag with mode = total");
     }
     if (tag != NULL && tag->mode != TAG_TOTAL) {
         return error_set(error,
                          "that tag lacks mode = total; name one that has it, or the counter %s",
-                         mpsu_channel_name(rack_types(target->unit->rack), target->channel).text);
+                         config_channel_name(target->unit->device->config, &target->channel).text);
     }
     double pulses = tag != NULL ? round(tag_pulses_for(tag, value)) : value;
     if (!(pulses >= 0 && pulses <= most_pulses && pulses == round(pulses))) {
@@ -30,45 +29,42 @@ static bool plan_total(const struct report_target *target, double value, uint64_
     return true;
 }
 
-static void on_stored(struct session *session, enum rack_outcome outcome)
+static void on_stored(struct session *session, enum device_outcome outcome)
 {
     if (!session_went_well(session, outcome)) {
         return;
     }
-    enum rack_store_state store = rack_lock(session->unit->rack)->store;
-    rack_unlock(session->unit->rack);
-    if (store == RACK_STORE_FAILING) {
+    enum device_store_state store = device_status(session->unit->device).store;
+    if (store == DEVICE_STORE_FAILING) {
         session_fail(session, "the total is set, but a restart would lose it: %s",
-                     rack_store_text(store));
+                     device_store_text(store));
     } else {
         session_tell_changed(session, false);
     }
 }
 
-static void on_read(struct session *session, enum rack_outcome outcome)
+static void on_read(struct session *session, enum device_outcome outcome)
 {
-    if (outcome == RACK_DONE) {
-        outcome = rack_set_total(session->unit->rack, session->counter, session->total,
-                                 &session->origin, session_ticket_for(session, on_stored));
+    struct device *device = session->unit->device;
+    if (outcome == DEVICE_DONE) {
+        outcome = device->driver->jobs->set_total(device, &session->counter, session->total,
+                                                  &session->origin,
+                                                  session_ticket_for(session, on_stored));
     }
-    if (outcome != RACK_PENDING) {
-        session_fail(
-            session, "the total was not set, since %s could not be read first: %s",
-            mpsu_module_name(rack_types(session->unit->rack), session->counter.module).text,
-            rack_outcome_text(outcome));
+    if (outcome != DEVICE_PENDING) {
+        struct channel_name module;
+        device_has(device, &session->counter, &module);
+        session_fail(session, "the total was not set, since %s could not be read first: %s",
+                     module.text, device_outcome_text(outcome, device_noun(device)).text);
     }
 }
 
 static void read_counter(struct session *session)
 {
-    struct rack *rack = session->unit->rack;
-    const struct rack_image *image = rack_lock(rack);
-    const struct rack_module *module = rack_find_module(image, session->counter.module);
-    uint64_t slots = module != NULL ? rack_slot_bit((size_t)(module - image->modules)) : 0;
-    rack_unlock(rack);
-    enum rack_outcome outcome =
-        rack_demand(rack, slots, &session->origin, session_ticket_for(session, on_read));
-    if (outcome != RACK_PENDING) {
+    struct device *device = session->unit->device;
+    enum device_outcome outcome = device->driver->jobs->read_counter(
+        device, &session->counter, &session->origin, session_ticket_for(session, on_read));
+    if (outcome != DEVICE_PENDING) {
         on_read(session, outcome);
     }
 }
@@ -86,7 +82,7 @@ void session_set_total(struct session *session)
         session_reject(session, "the value must be a number");
     } else if (!plan_total(&target, json_number_value(value), &session->total, &error)) {
         session_reject(session, "no total was set: %s", error.text);
-    } else if (session_holds_module(session, target.channel.module)) {
+    } else if (session_finds_present(session, &target)) {
         read_counter(session);
     }
 }

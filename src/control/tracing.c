@@ -10,26 +10,19 @@ enum { MOST_BACKLOG = 256 * 1024 };
 
 static bool is_wanted(const struct session *session, const struct trace_frame *frame)
 {
-    if (frame->protocol != TRACE_MPSU) {
+    if (frame->protocol != TRACE_DEVICE) {
         return report_is_set(session->request, "masters");
     }
     return report_is_set(session->request, "racks") &&
-           (session->unit == NULL || strcmp(frame->peer, rack_name(session->unit->rack)) == 0);
+           (session->unit == NULL || strcmp(frame->peer, device_name(session->unit->device)) == 0);
 }
 
-static size_t reply_prefix_of(const struct control_services *services,
-                              const struct trace_frame *frame)
+static const struct device *device_of(const struct map *map, const struct trace_frame *frame)
 {
-    struct error unused;
-    const struct map_unit *unit = frame->protocol == TRACE_MPSU
-                                      ? report_find_rack(services->map, frame->peer, &unused)
+    const struct map_unit *unit = frame->protocol == TRACE_DEVICE
+                                      ? report_find_device(map, frame->peer, &(struct error){0})
                                       : NULL;
-    if (unit == NULL) {
-        return 0;
-    }
-    const struct mpsu_frame reply =
-        mpsu_reply_frame(&report_rack_config(services->report, unit)->framing);
-    return mpsu_frame_head_size(&reply);
+    return unit != NULL ? unit->device : NULL;
 }
 
 static void send_and_free(struct session *session, json_t *row)
@@ -40,7 +33,6 @@ static void send_and_free(struct session *session, json_t *row)
 
 static void send_frames(struct session *session)
 {
-    const struct mpsu_types *types = rack_types(session->services->map->units[0].rack);
     struct trace_frame frame;
     for (size_t i = 0; i < TRACE_RING_FRAMES && session_backlog(session) < MOST_BACKLOG; i++) {
         uint64_t lost = 0;
@@ -51,8 +43,7 @@ static void send_frames(struct session *session)
             send_and_free(session, json_pack("{so}", "lost", report_count(lost)));
         }
         if (is_wanted(session, &frame)) {
-            send_and_free(session,
-                          report_frame(types, &frame, reply_prefix_of(session->services, &frame)));
+            send_and_free(session, report_frame(device_of(session->services->map, &frame), &frame));
         }
     }
 }

@@ -1,34 +1,32 @@
 /* What the commands that wait for a rack share: their target, their ticket and their answer. */
 #include "base/memory.h"
-#include "mpsu/names.h"
 #include "report/json.h"
 #include "report/values.h"
 #include "session.h"
 
-static void on_ticket(struct rack_ticket *ticket, enum rack_outcome outcome)
+static void on_ticket(struct device_ticket *ticket, enum device_outcome outcome)
 {
     struct session *session = CONTAINER_OF(ticket, struct session, ticket);
     session->on_outcome(session, outcome);
 }
 
-struct rack_ticket *session_ticket_for(struct session *session, session_handler *handler)
+struct device_ticket *session_ticket_for(struct session *session, session_handler *handler)
 {
     session->on_outcome = handler;
-    session->ticket = (struct rack_ticket){session->services->mailbox, on_ticket, NULL};
+    session->ticket = (struct device_ticket){session->services->mailbox, on_ticket, NULL};
     return &session->ticket;
 }
 
-bool session_went_well(struct session *session, enum rack_outcome outcome)
+bool session_went_well(struct session *session, enum device_outcome outcome)
 {
-    if (outcome != RACK_DONE) {
-        struct rack_image image;
-        rack_snapshot(session->unit->rack, &image);
-        const char *trouble = report_rack_trouble(&image);
-        session_fail(session, "rack %s: %s%s%s", rack_name(session->unit->rack),
-                     rack_outcome_text(outcome), trouble != NULL ? ": " : "",
-                     trouble != NULL ? trouble : "");
+    if (outcome != DEVICE_DONE) {
+        struct device *device = session->unit->device;
+        const struct device_summary summary = report_summary(device);
+        session_fail(session, "%s %s: %s%s%s", device_noun(device), device_name(device),
+                     device_outcome_text(outcome, device_noun(device)).text,
+                     summary.trouble.text[0] != '\0' ? ": " : "", summary.trouble.text);
     }
-    return outcome == RACK_DONE;
+    return outcome == DEVICE_DONE;
 }
 
 const json_t *session_names(const struct session *session)
@@ -48,18 +46,14 @@ bool session_take_target(struct session *session, size_t index, struct report_ta
     return true;
 }
 
-bool session_holds_module(struct session *session, struct mpsu_id id)
+bool session_finds_present(struct session *session, const struct report_target *target)
 {
-    struct rack_image image;
     struct error error;
-    rack_snapshot(session->unit->rack, &image);
-    const struct rack_module *module = report_find_module(session->unit, &image, id, &error);
-    if (module == NULL) {
+    bool is_present = report_is_present(target, &error);
+    if (!is_present) {
         session_fail(session, "%s", error.text);
-    } else if (!module->present) {
-        session_fail(session, "%s is gone from the rack", mpsu_module_name(image.types, id).text);
     }
-    return module != NULL && module->present;
+    return is_present;
 }
 
 /* It is done, so a name that a reload has since taken away must not make it look failed. */

@@ -49,7 +49,7 @@ void line_count(struct line *line, enum mpsu_result result)
 size_t line_place_of(const struct line *line, const struct mpsu_request *request)
 {
     return mpsu_resources_place(&line->table,
-                                (struct mpsu_id){request->bytes[0], request->bytes[1]});
+                                (struct module_id){request->bytes[0], request->bytes[1]});
 }
 
 bool line_has_wrong_echo(const struct line *line)

@@ -32,7 +32,7 @@ void wire_close(struct wire *wire)
 static void put_trace(const struct wire *wire, struct trace_frame *frame,
                       const struct mpsu_request *request, const uint8_t *bytes, size_t size)
 {
-    frame->protocol = TRACE_MPSU;
+    frame->protocol = TRACE_DEVICE;
     snprintf(frame->peer, sizeof frame->peer, "%s", wire->settings->name);
     memcpy(frame->request, request->bytes, sizeof frame->request);
     frame->size = (uint16_t)(size < sizeof frame->bytes ? size : sizeof frame->bytes);

@@ -1,23 +1,16 @@
-#include "blocks.h"
+#include "map/blocks.h"
 
-#include "encoding.h"
+#include "map/encoding.h"
 
-static uint64_t slot_bit(const struct view *view, const struct rack_module *module)
+usec_t view_time_for(const struct view *view, uint64_t slots)
 {
-    return rack_slot_bit((size_t)(module - view->image->modules));
+    return (view->demanded_slots & slots) != 0 ? view->demanded_at : view->now;
 }
 
-usec_t view_time_for(const struct view *view, const struct rack_module *module)
+usec_t view_use_inputs(struct view *view, uint64_t unscanned_slots)
 {
-    return (view->demanded_slots & slot_bit(view, module)) != 0 ? view->demanded_at : view->now;
-}
-
-usec_t view_use_inputs(struct view *view, const struct rack_module *module)
-{
-    if (!module->scan.scan) {
-        view->unscanned_slots |= slot_bit(view, module);
-    }
-    return view_time_for(view, module);
+    view->unscanned_slots |= unscanned_slots;
+    return view_time_for(view, unscanned_slots);
 }
 
 bool view_mark_bad(struct view *view, enum config_tag_type type, uint16_t *registers)
@@ -39,9 +32,9 @@ void span_put(struct span span, uint16_t *values, unsigned at, const uint16_t *i
     }
 }
 
-void draft_add(struct draft *draft, bool is_valid, struct rack_action action)
+void draft_add(struct draft *draft, bool is_valid, struct device_action action)
 {
-    if (!is_valid || !rack_plan_add(&draft->plan, action)) {
+    if (!is_valid || !device_plan_add(&draft->plan, action)) {
         draft->has_bad_value = true;
     }
 }

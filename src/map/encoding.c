@@ -1,4 +1,4 @@
-#include "encoding.h"
+#include "map/encoding.h"
 
 #include <float.h>
 #include <math.h>

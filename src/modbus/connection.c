@@ -239,7 +239,7 @@ struct connection *connection_open(struct connection_pool *pool, const struct ne
     connection->readable = event_new(loop, fd, EV_READ | EV_PERSIST, on_input, connection);
     connection->writable = event_new(loop, fd, EV_WRITE, on_writable, connection);
     connection->stalled = evtimer_new(loop, on_input, connection);
-    char name[RACK_ORIGIN_NAME_SIZE];
+    char name[DEVICE_ORIGIN_NAME_SIZE];
     session_open(&connection->session, &pool->entrance, pool->framing,
                  newcomer_name(newcomer, name), &newcomer->address, sizeof newcomer->address,
                  on_late_answer);

@@ -95,8 +95,8 @@ static enum map_answer read_in_order(struct handler *handler, struct handler_ans
 {
     struct map_caller *caller = &handler->caller;
     handler->is_writing = false;
-    if (handler->has_broadcast &&
-        rack_await_writes(handler->unit->rack, &caller->origin, &caller->ticket) == RACK_PENDING) {
+    if (handler->has_broadcast && device_await_writes(handler->unit->device, &caller->origin,
+                                                      &caller->ticket) == DEVICE_PENDING) {
         return MAP_PENDING;
     }
     return read_if_asked(handler, answer);
@@ -129,10 +129,10 @@ static enum map_answer serve(struct handler *handler, struct handler_answer *ans
         return diagnostics_answer(handler->diagnostics, pdu, &answer->encoded);
     case PDU_REPORT_SERVER_ID:
         identity_report(is_for_input_unit(handler) ? unit->input_id : unit->id,
-                        rack_name(unit->rack), &answer->encoded);
+                        device_name(unit->device), &answer->encoded);
         return MAP_OK;
     case PDU_ENCAPSULATED:
-        return identity_read(pdu, rack_name(unit->rack), &answer->encoded);
+        return identity_read(pdu, device_name(unit->device), &answer->encoded);
     default:
         return handler->ranges.write.count > 0 ? write_then_read(handler, answer)
                                                : read_in_order(handler, answer);
@@ -185,7 +185,7 @@ uint64_t handler_outputs_digest(const struct handler *handler, const struct adu 
     return bytes_hash((const uint8_t *)values, (look.ranges.write.count + 1U) * sizeof *values);
 }
 
-void handler_resume(struct handler *handler, enum rack_outcome outcome,
+void handler_resume(struct handler *handler, enum device_outcome outcome,
                     struct handler_answer *answer)
 {
     enum map_answer written = handler->is_writing ? map_answer_for(outcome) : MAP_OK;

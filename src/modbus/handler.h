@@ -39,7 +39,7 @@ void handler_announce(const struct handler *handler, const struct adu *request, 
 uint64_t handler_outputs_digest(const struct handler *handler, const struct adu *request);
 /* After MAP_PENDING the caller's ticket is told, and handler_resume takes its outcome. */
 void handler_start(struct handler *handler, struct handler_answer *answer);
-void handler_resume(struct handler *handler, enum rack_outcome outcome,
+void handler_resume(struct handler *handler, enum device_outcome outcome,
                     struct handler_answer *answer);
 
 #endif

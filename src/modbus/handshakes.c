@@ -32,7 +32,7 @@ struct handshakes {
 static void turn_away(struct entrance *entrance, const struct newcomer *newcomer,
                       enum entrance_topic topic, const char *cause)
 {
-    char name[RACK_ORIGIN_NAME_SIZE];
+    char name[DEVICE_ORIGIN_NAME_SIZE];
     entrance_warn(entrance, topic, clock_now(), "refused %s: %s", newcomer_name(newcomer, name),
                   cause);
     entrance->lobby->totals.handshakes_refused++;

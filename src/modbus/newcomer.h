@@ -3,7 +3,7 @@
 #define MODBUS_NEWCOMER_H
 
 #include "base/net.h"
-#include "rack/job.h"
+#include "device/job.h"
 #include "tls/stream.h"
 
 struct newcomer {
@@ -14,7 +14,7 @@ struct newcomer {
 };
 
 /* "10.1.0.7:40112", and then " (CN=plc1)" if it has shown a certificate. Returns name. */
-char *newcomer_name(const struct newcomer *newcomer, char name[RACK_ORIGIN_NAME_SIZE]);
+char *newcomer_name(const struct newcomer *newcomer, char name[DEVICE_ORIGIN_NAME_SIZE]);
 void newcomer_close(const struct newcomer *newcomer);
 
 #endif

@@ -16,7 +16,7 @@ static struct lobby *lobby_of(const struct peer *peer)
     return peer->pool->entrance.lobby;
 }
 
-static const struct rack_origin *origin_of(const struct peer *peer)
+static const struct device_origin *origin_of(const struct peer *peer)
 {
     return &peer->session.handler.caller.origin;
 }

@@ -15,7 +15,7 @@
 #include "slave.h"
 
 /* For the recorder, the monitor and its clients; and for each rack's port and stored state. */
-enum { RESERVED_DESCRIPTORS = 128, DESCRIPTORS_PER_RACK = 4 };
+enum { RESERVED_DESCRIPTORS = 128, DESCRIPTORS_PER_DEVICE = 4 };
 /* Handshakes get one descriptor in so many, at most. */
 enum { HANDSHAKES_SHARE = 8 };
 
@@ -120,7 +120,7 @@ struct server *server_open(const struct config *config, const struct server_serv
     lobby->replier = replier;
     lobby->write_deadline = config->gateway.write_deadline_ms * MILLISECOND;
     lobby->reserved_descriptors = RESERVED_DESCRIPTORS + config->tcp_count + config->rtu_count +
-                                  DESCRIPTORS_PER_RACK * config->rack_count;
+                                  DESCRIPTORS_PER_DEVICE * config->device_count;
     TAILQ_INIT(&lobby->sessions);
     for (unsigned id = 0; id <= UINT8_MAX; id++) {
         lobby->units.is_ours[id] = map_find_unit(services->map, (uint8_t)id) != NULL;

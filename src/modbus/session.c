@@ -45,7 +45,7 @@ static void excuse(struct session *session, bool is_excused)
     for (size_t i = 0; is_excused != session->is_excused && i < handler->map->unit_count; i++) {
         struct map_unit *unit = &handler->map->units[i];
         if ((session->written_units[i / 8] >> i % 8 & 1) != 0 && unit != handler->unit) {
-            rack_excuse_master(unit->rack, &handler->caller.origin, is_excused);
+            device_excuse(unit->device, &handler->caller.origin, is_excused);
         }
     }
     session->is_excused = is_excused;
@@ -79,7 +79,7 @@ static void count_answer(struct session *session, enum map_answer code)
     session_record_answer(session, code);
 }
 
-static void on_ticket(struct rack_ticket *ticket, enum rack_outcome outcome)
+static void on_ticket(struct device_ticket *ticket, enum device_outcome outcome)
 {
     struct session *session = CONTAINER_OF(ticket, struct session, handler.caller.ticket);
     struct handler_answer answer;
@@ -104,7 +104,7 @@ void session_open(struct session *session, struct entrance *entrance, enum confi
                     .framing = framing},
     };
     struct map_caller *caller = &session->handler.caller;
-    caller->ticket = (struct rack_ticket){.mailbox = lobby->services.mailbox, .done = on_ticket};
+    caller->ticket = (struct device_ticket){.mailbox = lobby->services.mailbox, .done = on_ticket};
     caller->word_order = entrance->word_order;
     caller->on_bad_data = entrance->on_bad_data;
     caller->origin.host = bytes_hash(host, host_size);
@@ -175,7 +175,7 @@ void session_date_request(struct session *session, usec_t arrived_at, bool has_m
 void session_note_moved_on(struct session *session)
 {
     session->handler.caller.origin.has_more = true;
-    rack_ticket_stop_waiting(&session->handler.caller.ticket);
+    device_ticket_stop_waiting(&session->handler.caller.ticket);
     excuse(session, false);
 }
 
@@ -204,7 +204,7 @@ bool session_serve(struct session *session, usec_t now, struct handler_answer *a
 void session_abandon(struct session *session)
 {
     if (session->is_waiting) {
-        rack_ticket_abandon(&session->handler.caller.ticket);
+        device_ticket_abandon(&session->handler.caller.ticket);
         excuse(session, false);
         session->is_waiting = false;
         entrance_count(session->entrance, COUNTER_NO_RESPONSES);

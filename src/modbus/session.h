@@ -23,7 +23,7 @@ struct session {
     bool is_connected;
     bool is_waiting; /* for the rack */
     bool is_excused; /* meanwhile, with the watchdogs of the other racks that it writes to */
-    uint8_t written_units[CONFIG_MAX_RACKS / 8]; /* a bit for each, by its place in the map */
+    uint8_t written_units[CONFIG_MAX_DEVICES / 8]; /* a bit for each, by its place in the map */
     usec_t since;
     usec_t asked_at;
     uint64_t requests;

@@ -211,7 +211,7 @@ void metrics_write_tags(struct evbuffer *out, const struct map *map)
     put_heading(lines.statuses, "tag_status", "0 in range, 1 below, 2 above, 3 source bad.");
     put_heading(lines.alarms, "tag_alarm", "1 below min, above max or with a signal fault.");
     for (size_t i = 0; i < map->unit_count; i++) {
-        lines.rack = rack_name(map->units[i].rack);
+        lines.rack = device_name(map->units[i].device);
         report_each_tag(&map->units[i], put_tag, &lines);
     }
     evbuffer_add_buffer(out, lines.statuses);

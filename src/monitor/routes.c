@@ -54,7 +54,7 @@ static bool take_rack(struct call *call, const struct map_unit **unit)
 {
     const char *name = call_text(call, "rack");
     struct error error;
-    *unit = *name != '\0' ? report_find_rack(call->services->map, name, &error) : NULL;
+    *unit = *name != '\0' ? report_find_device(call->services->map, name, &error) : NULL;
     if (*name != '\0' && *unit == NULL) {
         call_refuse(call, HTTP_NOTFOUND, error.text);
         return false;
@@ -77,9 +77,9 @@ static void serve_values(struct call *call)
         return;
     }
     const struct map *map = call->services->map;
-    struct report_target target = {.kind = REPORT_RACK};
+    struct report_target target = {.kind = REPORT_DEVICE};
     bool is_found = *name != '\0' ? report_find_target(map, name, &target, &error)
-                                  : (target.unit = report_find_rack(map, rack, &error)) != NULL;
+                                  : (target.unit = report_find_device(map, rack, &error)) != NULL;
     json_t *values = json_array();
     if (is_found && (tags != 0 ? report_values_with_tags : report_values)(&target, clock_now(),
                                                                           values, &error)) {

@@ -11,8 +11,8 @@
 
 enum { MOST_WORDS = 8, MOST_PADDING = 128, LONGEST_DELAY_MS = 3600000 };
 
-static struct model_module *find_channel(struct sim *sim, const char *name,
-                                         struct mpsu_channel *channel, struct error *answer)
+static struct model_module *find_channel(struct sim *sim, const char *name, struct channel *channel,
+                                         struct error *answer)
 {
     if (!mpsu_parse_channel(&sim->model.types, name, channel, answer)) {
         return NULL;
@@ -23,7 +23,7 @@ static struct model_module *find_channel(struct sim *sim, const char *name,
 
 static bool run_set(struct sim *sim, char *const *words, struct error *answer)
 {
-    struct mpsu_channel channel;
+    struct channel channel;
     struct model_module *module = find_channel(sim, words[0], &channel, answer);
     if (module == NULL) {
         return false;
@@ -47,7 +47,7 @@ static bool run_set(struct sim *sim, char *const *words, struct error *answer)
 
 static bool run_get(struct sim *sim, char *const *words, struct error *answer)
 {
-    struct mpsu_channel channel;
+    struct channel channel;
     struct model_module *module = find_channel(sim, words[0], &channel, answer);
     if (module == NULL) {
         return false;

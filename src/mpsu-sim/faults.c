@@ -39,7 +39,7 @@ struct fault faults_take(struct faults *faults, const uint8_t *request)
     for (size_t i = 0; i < faults->count; i++) {
         struct fault fault = faults->list[i];
         if (fault.has_target &&
-            !mpsu_same_id(fault.target, (struct mpsu_id){request[0], request[1]})) {
+            !module_same(fault.target, (struct module_id){request[0], request[1]})) {
             continue;
         }
         if (--faults->list[i].times == 0) {

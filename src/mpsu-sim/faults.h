@@ -27,7 +27,7 @@ enum fault_kind {
 struct fault {
     enum fault_kind kind;
     bool has_target;
-    struct mpsu_id target; /* index 0 is the supervisor */
+    struct module_id target; /* index 0 is the supervisor */
     uint64_t times;
     usec_t delay;
     uint16_t bit; /* of the data, to be flipped */

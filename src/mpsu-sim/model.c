@@ -7,21 +7,21 @@
 #include "mpsu/analog.h"
 #include "mpsu/names.h"
 
-struct model_module *model_find(struct model *model, struct mpsu_id id)
+struct model_module *model_find(struct model *model, struct module_id id)
 {
     for (size_t i = 0; i < model->count; i++) {
-        if (mpsu_same_id(model->modules[i].id, id)) {
+        if (module_same(model->modules[i].id, id)) {
             return &model->modules[i];
         }
     }
     return NULL;
 }
 
-static bool parse_name(const struct mpsu_types *types, const char *name, struct mpsu_id *id,
+static bool parse_name(const struct mpsu_types *types, const char *name, struct module_id *id,
                        struct error *error)
 {
     for (unsigned code = 0; strncmp(name, "type", 4) == 0 && code <= UINT16_MAX; code++) {
-        *id = (struct mpsu_id){(uint8_t)(code >> 8), (uint8_t)code};
+        *id = (struct module_id){(uint8_t)(code >> 8), (uint8_t)code};
         if (strcmp(mpsu_module_name(types, *id).text, name) == 0) {
             return true;
         }
@@ -31,7 +31,7 @@ static bool parse_name(const struct mpsu_types *types, const char *name, struct 
 
 struct model_module *model_named(struct model *model, const char *name, struct error *error)
 {
-    struct mpsu_id id;
+    struct module_id id;
     if (!parse_name(&model->types, name, &id, error)) {
         return NULL;
     }
@@ -45,8 +45,8 @@ struct model_module *model_named(struct model *model, const char *name, struct e
 static void clear_outputs(struct model_module *module)
 {
     for (size_t word = 0; module->type != NULL && word < MPSU_MAX_WORDS; word++) {
-        module->outputs[word] = module->type->outputs.kind == MPSU_ANALOG ? MPSU_ANALOG_ZERO : 0;
-        if (module->type->inputs.kind == MPSU_COUNTERS) {
+        module->outputs[word] = module->type->outputs.kind == CHANNEL_ANALOG ? MPSU_ANALOG_ZERO : 0;
+        if (module->type->inputs.kind == CHANNEL_COUNTERS) {
             module->inputs[word] = 0;
         }
     }
@@ -58,7 +58,7 @@ bool model_add(struct model *model, const char *name, struct error *error)
     char numbered[64];
     bool has_number = strchr(name, '_') != NULL;
     snprintf(numbered, sizeof numbered, "%.50s%s", name, has_number ? "" : "_00");
-    struct mpsu_id id;
+    struct module_id id;
     if (!parse_name(&model->types, numbered, &id, error)) {
         return false;
     }
@@ -98,10 +98,11 @@ size_t model_request_size(const struct model *model, const uint8_t *header)
 {
     const struct mpsu_type *type = mpsu_type_of(&model->types, header[0]);
     char operation = (char)header[2];
-    if (type != NULL && type->inputs.kind != MPSU_NONE && operation == type->inputs.operation) {
+    if (type != NULL && type->inputs.kind != CHANNEL_NONE && operation == type->inputs.operation) {
         return type->inputs.request_size;
     }
-    if (type != NULL && type->outputs.kind != MPSU_NONE && operation == type->outputs.operation) {
+    if (type != NULL && type->outputs.kind != CHANNEL_NONE &&
+        operation == type->outputs.operation) {
         return type->outputs.request_size;
     }
     bool is_long = operation == MPSU_OPERATION_TEST || operation == MPSU_OPERATION_RESTART;
@@ -148,11 +149,11 @@ static bool serve_write(struct model_module *module, uint8_t word, uint16_t valu
 {
     const struct mpsu_side *side = &module->type->outputs;
     if (word >= mpsu_side_words(side) ||
-        (side->kind == MPSU_ANALOG && !mpsu_analog_is_valid(value))) {
+        (side->kind == CHANNEL_ANALOG && !mpsu_analog_is_valid(value))) {
         return false;
     }
     module->outputs[word] = value;
-    if (side->kind == MPSU_COUNTERS) {
+    if (side->kind == CHANNEL_COUNTERS) {
         module->inputs[word] = value;
     }
     return true;
@@ -161,7 +162,7 @@ static bool serve_write(struct model_module *module, uint8_t word, uint16_t valu
 static bool serve_module(struct model *model, const uint8_t *request, usec_t now,
                          struct model_reply *reply)
 {
-    struct model_module *module = model_find(model, (struct mpsu_id){request[0], request[1]});
+    struct model_module *module = model_find(model, (struct module_id){request[0], request[1]});
     char operation = (char)request[2];
     if (module != NULL && operation == MPSU_OPERATION_TEST) {
         add_word(reply, module->test_code);

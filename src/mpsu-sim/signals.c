@@ -26,13 +26,14 @@ bool signals_set(struct model_module *module, unsigned channel, double value)
 {
     const struct mpsu_side *side = &module->type->inputs;
     uint16_t *word = &module->inputs[mpsu_word_of(side->kind, channel)];
-    if (side->kind == MPSU_ANALOG) {
+    if (side->kind == CHANNEL_ANALOG) {
         return encode_volts(value, word);
     }
-    if (value != floor(value) || value < 0 || value > (side->kind == MPSU_BITS ? 1 : UINT16_MAX)) {
+    if (value != floor(value) || value < 0 ||
+        value > (side->kind == CHANNEL_BITS ? 1 : UINT16_MAX)) {
         return false;
     }
-    if (side->kind != MPSU_BITS) {
+    if (side->kind != CHANNEL_BITS) {
         *word = (uint16_t)value;
         return true;
     }
@@ -75,11 +76,11 @@ static const struct model_module *wired_source(const struct model *model,
 static double moving_value(const struct model_module *module, unsigned channel, usec_t now)
 {
     switch (module->type->inputs.kind) {
-    case MPSU_ANALOG:
+    case CHANNEL_ANALOG:
         return 5 * sin(2 * M_PI * (double)now / (double)(10 * SECOND * (channel + 1)));
-    case MPSU_BITS:
+    case CHANNEL_BITS:
         return (double)(now / (SECOND * (channel + 1)) % 2);
-    case MPSU_COUNTERS: {
+    case CHANNEL_COUNTERS: {
         usec_t pulse = SECOND / 10 / (channel + 1);
         usec_t since = module->counted_until != 0 ? module->counted_until : now;
         return (uint16_t)(module->inputs[channel] + now / pulse - since / pulse);

@@ -13,9 +13,9 @@
 
 enum { TEXT_SIZE = 64 };
 
-struct mpsu_name mpsu_module_name(const struct mpsu_types *types, struct mpsu_id module)
+struct channel_name mpsu_module_name(const struct mpsu_types *types, struct module_id module)
 {
-    struct mpsu_name name;
+    struct channel_name name;
     const struct mpsu_type *type = mpsu_type_of(types, module.index);
     if (type != NULL) {
         snprintf(name.text, sizeof name.text, "%s_%02u", type->name, module.number);
@@ -25,11 +25,11 @@ struct mpsu_name mpsu_module_name(const struct mpsu_types *types, struct mpsu_id
     return name;
 }
 
-struct mpsu_name mpsu_channel_name(const struct mpsu_types *types, struct mpsu_channel channel)
+struct channel_name mpsu_channel_name(const struct mpsu_types *types, struct channel channel)
 {
-    struct mpsu_name name = mpsu_module_name(types, channel.module);
+    struct channel_name name = mpsu_module_name(types, channel.module);
     const struct mpsu_type *type = mpsu_type_of(types, channel.module.index);
-    bool needs_mark = channel.is_output && type != NULL && type->inputs.kind != MPSU_NONE;
+    bool needs_mark = channel.is_output && type != NULL && type->inputs.kind != CHANNEL_NONE;
     size_t used = strlen(name.text);
     snprintf(name.text + used, sizeof name.text - used, ".%s%u", needs_mark ? OUTPUT_MARK : "",
              channel.number);
@@ -59,7 +59,7 @@ static const char *take_type_name(const char *text, char *name)
     return text;
 }
 
-bool mpsu_parse_type_name(const char *text, struct mpsu_name *name, struct error *error)
+bool mpsu_parse_type_name(const char *text, struct channel_name *name, struct error *error)
 {
     char folded[TEXT_SIZE];
     const char *rest = take_type_name(text, folded);
@@ -84,7 +84,7 @@ static bool unknown_type(const struct mpsu_types *types, const char *text, struc
     return false;
 }
 
-bool mpsu_parse_module(const struct mpsu_types *types, const char *text, struct mpsu_id *module,
+bool mpsu_parse_module(const struct mpsu_types *types, const char *text, struct module_id *module,
                        struct error *error)
 {
     char name[TEXT_SIZE];
@@ -98,12 +98,12 @@ bool mpsu_parse_module(const struct mpsu_types *types, const char *text, struct 
         return error_set(error, "\"%s\" needs a logical number from 0 to 255, as in %s_00", text,
                          type->name);
     }
-    *module = (struct mpsu_id){type->index, (uint8_t)number};
+    *module = (struct module_id){type->index, (uint8_t)number};
     return true;
 }
 
-bool mpsu_parse_channel(const struct mpsu_types *types, const char *text,
-                        struct mpsu_channel *channel, struct error *error)
+bool mpsu_parse_channel(const struct mpsu_types *types, const char *text, struct channel *channel,
+                        struct error *error)
 {
     char module[TEXT_SIZE] = "";
     size_t length = strcspn(text, ".");

@@ -16,7 +16,7 @@ struct mpsu_request mpsu_request_restart(void)
         {MPSU_SUPERVISOR, 0, MPSU_OPERATION_RESTART}, MPSU_LONG_REQUEST, MPSU_ANY_SIZE, false};
 }
 
-struct mpsu_request mpsu_request_test(struct mpsu_id module)
+struct mpsu_request mpsu_request_test(struct module_id module)
 {
     return (struct mpsu_request){
         {module.index, module.number, MPSU_OPERATION_TEST}, MPSU_LONG_REQUEST, WORD_SIZE, false};
@@ -42,7 +42,7 @@ struct mpsu_request mpsu_request_read(const struct mpsu_type *type, uint8_t numb
         .bytes = {type->index, number, (uint8_t)type->inputs.operation, sent},
         .size = type->inputs.request_size,
         .reply_size = (int16_t)(WORD_SIZE * words_returned(type, parameter)),
-        .reply_is_analog = type->inputs.kind == MPSU_ANALOG,
+        .reply_is_analog = type->inputs.kind == CHANNEL_ANALOG,
     };
 }
 

@@ -4,16 +4,16 @@
 
 enum { TEST_CODE_AT = 4, M201_INDEX = 3, M201_READ = 'D' };
 
-size_t mpsu_resources_place(const struct mpsu_resources *resources, struct mpsu_id id)
+size_t mpsu_resources_place(const struct mpsu_resources *resources, struct module_id id)
 {
     size_t place = 0;
-    while (place < resources->count && !mpsu_same_id(resources->modules[place].id, id)) {
+    while (place < resources->count && !module_same(resources->modules[place].id, id)) {
         place++;
     }
     return place;
 }
 
-bool mpsu_resources_list(const struct mpsu_resources *resources, struct mpsu_id id)
+bool mpsu_resources_list(const struct mpsu_resources *resources, struct module_id id)
 {
     return mpsu_resources_place(resources, id) < resources->count;
 }
@@ -77,7 +77,7 @@ bool mpsu_resources_find(const uint8_t *bytes, size_t count, struct mpsu_framing
 
 struct mpsu_request mpsu_resources_vain_request(const struct mpsu_resources *resources)
 {
-    struct mpsu_id absent = {M201_INDEX, 0};
+    struct module_id absent = {M201_INDEX, 0};
     while (mpsu_resources_list(resources, absent)) {
         absent.number++;
     }
@@ -92,7 +92,7 @@ bool mpsu_resources_equal(const struct mpsu_resources *a, const struct mpsu_reso
         return false;
     }
     for (size_t i = 0; i < a->count; i++) {
-        if (!mpsu_same_id(a->modules[i].id, b->modules[i].id)) {
+        if (!module_same(a->modules[i].id, b->modules[i].id)) {
             return false;
         }
     }

@@ -10,21 +10,21 @@ enum { NUMBERS_PER_BANK = 10, BANKS = 3, BANK_SIZE = 20000 };
 static const struct mpsu_types builtin = {
     MPSU_BUILTIN_TYPES,
     {
-        {"M101", "16 discrete inputs", 8, 1000, .inputs = {MPSU_BITS, 16, 'D', 4}},
-        {"M102", "16 discrete outputs", 1, 2000, .outputs = {MPSU_BITS, 16, 'C', 6}},
-        {"M103", "16 relays", 2, 3000, .outputs = {MPSU_BITS, 16, 'C', 6}},
+        {"M101", "16 discrete inputs", 8, 1000, .inputs = {CHANNEL_BITS, 16, 'D', 4}},
+        {"M102", "16 discrete outputs", 1, 2000, .outputs = {CHANNEL_BITS, 16, 'C', 6}},
+        {"M103", "16 relays", 2, 3000, .outputs = {CHANNEL_BITS, 16, 'C', 6}},
         {"M113", "8 analog inputs", 9, 4000, MPSU_READ_BY_CHANNEL, .has_mask = true,
-         .inputs = {MPSU_ANALOG, 8, 'U', 4}},
-        {"M201", "32 discrete inputs", 3, 5000, .inputs = {MPSU_BITS, 32, 'D', 4}},
-        {"M202", "8 discrete outputs", 4, 6000, .outputs = {MPSU_BITS, 8, 'C', 6}},
-        {"M203", "32 discrete outputs", 5, 7000, .outputs = {MPSU_BITS, 32, 'C', 6}},
+         .inputs = {CHANNEL_ANALOG, 8, 'U', 4}},
+        {"M201", "32 discrete inputs", 3, 5000, .inputs = {CHANNEL_BITS, 32, 'D', 4}},
+        {"M202", "8 discrete outputs", 4, 6000, .outputs = {CHANNEL_BITS, 8, 'C', 6}},
+        {"M203", "32 discrete outputs", 5, 7000, .outputs = {CHANNEL_BITS, 32, 'C', 6}},
         {"M204", "8 analog inputs", 6, 8000, MPSU_READ_BY_MASK, .has_mask = true,
-         .inputs = {MPSU_ANALOG, 8, 'U', 6}},
-        {"M210", "16 analog outputs", 11, 9000, .outputs = {MPSU_ANALOG, 16, 'V', 8}},
-        {"M230", "32 counters", 15, 10000, .inputs = {MPSU_COUNTERS, 32, 'D', 4},
-         .outputs = {MPSU_COUNTERS, 32, 'C', 6}},
-        {"MY01", "user module", 28, 11000, .inputs = {MPSU_WORDS, 1, 'D', 4},
-         .outputs = {MPSU_WORDS, 2, 'C', 6}},
+         .inputs = {CHANNEL_ANALOG, 8, 'U', 6}},
+        {"M210", "16 analog outputs", 11, 9000, .outputs = {CHANNEL_ANALOG, 16, 'V', 8}},
+        {"M230", "32 counters", 15, 10000, .inputs = {CHANNEL_COUNTERS, 32, 'D', 4},
+         .outputs = {CHANNEL_COUNTERS, 32, 'C', 6}},
+        {"MY01", "user module", 28, 11000, .inputs = {CHANNEL_WORDS, 1, 'D', 4},
+         .outputs = {CHANNEL_WORDS, 2, 'C', 6}},
     },
 };
 
@@ -66,7 +66,7 @@ bool mpsu_same_side(const struct mpsu_side *a, const struct mpsu_side *b)
 
 unsigned mpsu_side_words(const struct mpsu_side *side)
 {
-    if (side->kind == MPSU_BITS) {
+    if (side->kind == CHANNEL_BITS) {
         return (side->channels + MPSU_BITS_PER_WORD - 1U) / MPSU_BITS_PER_WORD;
     }
     return side->channels;
@@ -80,31 +80,31 @@ uint32_t mpsu_side_word_mask(const struct mpsu_side *side)
 uint16_t mpsu_side_bits_of(const struct mpsu_side *side, unsigned word)
 {
     unsigned left = side->channels - word * MPSU_BITS_PER_WORD;
-    bool is_partial = side->kind == MPSU_BITS && left < MPSU_BITS_PER_WORD;
+    bool is_partial = side->kind == CHANNEL_BITS && left < MPSU_BITS_PER_WORD;
     return (uint16_t)(is_partial ? (1U << left) - 1 : UINT16_MAX);
 }
 
-unsigned mpsu_word_of(enum mpsu_kind kind, unsigned channel)
+unsigned mpsu_word_of(enum channel_kind kind, unsigned channel)
 {
-    return kind == MPSU_BITS ? channel / MPSU_BITS_PER_WORD : channel;
+    return kind == CHANNEL_BITS ? channel / MPSU_BITS_PER_WORD : channel;
 }
 
-double mpsu_value_of(enum mpsu_kind kind, const uint16_t *words, unsigned channel)
+double mpsu_value_of(enum channel_kind kind, const uint16_t *words, unsigned channel)
 {
     uint16_t word = words[mpsu_word_of(kind, channel)];
-    if (kind == MPSU_BITS) {
+    if (kind == CHANNEL_BITS) {
         return word >> channel % MPSU_BITS_PER_WORD & 1;
     }
-    return kind == MPSU_ANALOG ? mpsu_analog_volts(word) : word;
+    return kind == CHANNEL_ANALOG ? mpsu_analog_volts(word) : word;
 }
 
-struct mpsu_channel mpsu_channel_of(const struct mpsu_type *type, uint8_t module, bool is_output,
-                                    unsigned number)
+struct channel mpsu_channel_of(const struct mpsu_type *type, uint8_t module, bool is_output,
+                               unsigned number)
 {
-    return (struct mpsu_channel){{type->index, module},
-                                 is_output,
-                                 (uint8_t)number,
-                                 is_output ? type->outputs.kind : type->inputs.kind};
+    return (struct channel){{type->index, module},
+                            is_output,
+                            (uint8_t)number,
+                            .kind = is_output ? type->outputs.kind : type->inputs.kind};
 }
 
 bool mpsu_mask_fits(const struct mpsu_type *type, unsigned mask)
@@ -114,7 +114,7 @@ bool mpsu_mask_fits(const struct mpsu_type *type, unsigned mask)
 
 bool mpsu_holds_outputs(const struct mpsu_type *type)
 {
-    return type->outputs.kind != MPSU_NONE && type->outputs.kind != MPSU_COUNTERS;
+    return type->outputs.kind != CHANNEL_NONE && type->outputs.kind != CHANNEL_COUNTERS;
 }
 
 uint16_t mpsu_default_base(const struct mpsu_type *type, uint8_t number)

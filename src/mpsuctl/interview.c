@@ -97,7 +97,7 @@ bool ctl_ask_table(struct ctl_interview *interview, struct ctl_heard *heard)
 static bool is_safe_to_read(const struct mpsu_type *type)
 {
     return type != NULL && type->read_style != MPSU_READ_BY_CHANNEL &&
-           (type->inputs.kind == MPSU_BITS || type->inputs.kind == MPSU_ANALOG);
+           (type->inputs.kind == CHANNEL_BITS || type->inputs.kind == CHANNEL_ANALOG);
 }
 
 static bool sample(struct ctl_interview *interview, const struct mpsu_request *request,
@@ -115,7 +115,7 @@ static bool sample_replies(struct ctl_interview *interview, struct ctl_finding *
     const struct mpsu_request vain = mpsu_resources_vain_request(resources);
     bool works = sample(interview, &vain, finding);
     for (size_t i = 0, asked = 0; works && i < resources->count && asked < MOST_READINGS; i++) {
-        struct mpsu_id id = resources->modules[i].id;
+        struct module_id id = resources->modules[i].id;
         const struct mpsu_type *type = mpsu_type_of(mpsu_builtin_types(), id.index);
         if (is_safe_to_read(type)) {
             const struct mpsu_request request =

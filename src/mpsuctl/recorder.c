@@ -81,8 +81,8 @@ enum ctl_exit ctl_catalogue_recorded(const struct ctl_options *options,
                                              "know how each tag is recorded: %s",
                                              fault.text);
     }
-    for (size_t i = 0; i < config->rack_count; i++) {
-        report_catalogue_rack(catalogue, &config->racks[i]);
+    for (size_t i = 0; i < config->device_count; i++) {
+        report_catalogue_rack(catalogue, config->devices[i]);
     }
     config_free(config);
     return CTL_OK;
@@ -100,11 +100,11 @@ void ctl_catalogue_subjects(const struct ctl_options *options, const struct ctl_
     if (config == NULL) {
         return;
     }
-    for (const struct config_rack *rack = config->racks; rack < config->racks + config->rack_count;
-         rack++) {
-        report_put(catalogue, rack->name, json_null());
-        for (size_t i = 0; i < rack->tag_count; i++) {
-            report_put(catalogue, rack->tags[i].name, json_null());
+    for (size_t at = 0; at < config->device_count; at++) {
+        const struct config_device *device = config->devices[at];
+        report_put(catalogue, device->name, json_null());
+        for (size_t i = 0; i < device->tag_count; i++) {
+            report_put(catalogue, device->tags[i].name, json_null());
         }
     }
     config_free(config);

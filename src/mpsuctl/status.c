@@ -2,7 +2,8 @@
 #include <string.h>
 
 #include "client.h"
-#include "rack/image.h"
+#include "device/status.h"
+#include "device/value.h"
 #include "report/json.h"
 #include "sheet.h"
 #include "text.h"
@@ -60,7 +61,7 @@ static void print_headline(const json_t *rack)
 {
     /* The state knows nothing of the link, and "DOWN, in order" would only confuse. */
     bool is_up = report_is_set(rack, "link_up");
-    bool tells_state = is_up || report_number_of(rack, "state") != RACK_IN_ORDER;
+    bool tells_state = is_up || report_number_of(rack, "state") != DEVICE_IN_ORDER;
     ctl_put_line(stdout, "Rack %s: link %s%s%s%s%s", report_text_of(rack, "name"),
                  is_up ? "up" : "DOWN", tells_state ? ", " : "",
                  tells_state ? report_text_of(rack, "state_text") : "",
@@ -72,7 +73,7 @@ static void print_headline(const json_t *rack)
     if (report_is_set(rack, "watchdog_latched")) {
         puts("  writes are refused until the trip is acknowledged");
     }
-    if (report_number_of(rack, "store_fault") != RACK_STORE_IN_ORDER) {
+    if (report_number_of(rack, "store_fault") != DEVICE_STORE_IN_ORDER) {
         ctl_put_line(stdout, "  STORE FAULT: %s", report_text_of(rack, "store_fault_text"));
     }
 }
@@ -117,7 +118,7 @@ static void print_rack(const struct ctl_options *options, const json_t *rack)
     print_headline(rack);
     ctl_put_line(stdout, "  unit %.0f on %s at %.0f baud", report_number_of(rack, "unit_id"),
                  report_text_of(rack, "port"), report_number_of(rack, "baud"));
-    if (report_number_of(rack, "state") != RACK_NOT_DISCOVERED) {
+    if (report_number_of(rack, "state") != DEVICE_NOT_DISCOVERED) {
         ctl_put_line(stdout, "  framing: %s", report_text_of(rack, "framing"));
     }
     printf("  scan cycle %s, line use %.0f %%, %.0f exchanges, %.0f failed, %.0f writes waiting\n",

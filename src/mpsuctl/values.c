@@ -2,7 +2,8 @@
 #include <string.h>
 
 #include "client.h"
-#include "rack/image.h"
+#include "device/status.h"
+#include "device/value.h"
 #include "report/json.h"
 #include "report/moment.h"
 #include "sheet.h"

@@ -45,13 +45,12 @@ static void describe(const struct notifier *notifier, char status[STATUS_SIZE])
     const char *down = NULL;
     const char *tripped = NULL;
     for (size_t i = 0; i < map->unit_count; i++) {
-        struct rack *rack = map->units[i].rack;
-        const struct rack_image *image = rack_lock(rack);
-        links += image->link_up;
-        modules += image->link_up ? image->listed_count : 0;
-        down = down == NULL && !image->link_up ? rack_name(rack) : down;
-        tripped = image->watchdog_tripped ? rack_name(rack) : tripped;
-        rack_unlock(rack);
+        struct device *device = map->units[i].device;
+        const struct device_status state = device_status(device);
+        links += state.link_up;
+        modules += state.link_up ? state.parts : 0;
+        down = down == NULL && !state.link_up ? device_name(device) : down;
+        tripped = state.watchdog_tripped ? device_name(device) : tripped;
     }
     snprintf(status, STATUS_SIZE, "racks up: %zu of %zu; modules: %zu; masters: %zu%s%s%s%s", links,
              map->unit_count, modules, server_totals(notifier->server).masters,
@@ -62,7 +61,7 @@ static void describe(const struct notifier *notifier, char status[STATUS_SIZE])
 
 static void feed_watchdog(struct notifier *notifier)
 {
-    const char *hung = plant_hung_rack(notifier->plant);
+    const char *hung = plant_hung_device(notifier->plant);
     if (hung == NULL) {
         sd_notify(0, "WATCHDOG=1");
     } else if (!notifier->hang_reported) {

@@ -5,8 +5,7 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "rack/files.h"
-#include "rack/lineups.h"
+#include "drivers.h"
 
 static bool open_state(struct plant *plant, const struct config *config, struct log *log,
                        struct error *error)
@@ -35,7 +34,7 @@ static void log_warning(void *log, const char *text)
     log_say(log, LEVEL_WARNING, "%s", text);
 }
 
-static void warn_of_unrecorded(const struct plant *plant, const struct config_rack *config)
+static void warn_of_unrecorded(const struct plant *plant, const struct config_device *config)
 {
     for (size_t i = 0; plant->archive == NULL && i < config->tag_count; i++) {
         if (config->tags[i].record != RECORD_OFF) {
@@ -49,20 +48,20 @@ static void warn_of_unrecorded(const struct plant *plant, const struct config_ra
 }
 
 static void install_tags(const struct plant *plant, struct map_unit *unit,
-                         const struct config_rack *config)
+                         const struct config_device *config)
 {
-    struct tag_set *tags = tag_set_new(config, plant->archive, plant->journal);
+    struct tag_set *tags = tag_set_new(config, unit->device, plant->archive, plant->journal);
     struct tag_set *previous = unit->tags;
     warn_of_unrecorded(plant, config);
-    const struct rack_image *image = rack_lock(unit->rack);
+    device_lock(unit->device);
     if (previous != NULL) {
         tag_set_inherit(tags, previous);
-        tag_set_tick(tags, image, clock_now(), clock_utc());
-        tag_set_warn_of_missing(tags, image, plant->log);
+        tag_set_tick(tags, clock_now(), clock_utc());
+        tag_set_warn_of_missing(tags, plant->log);
     }
     unit->tags = tags;
-    rack_observe(unit->rack, tag_set_observer(tags));
-    rack_unlock(unit->rack);
+    unit->device->driver->life->observe(unit->device, tag_set_observer(tags));
+    device_unlock(unit->device);
     if (previous != NULL) {
         tag_set_free(previous);
     }
@@ -75,44 +74,52 @@ bool plant_open(struct plant *plant, const struct config *config, struct log *lo
     if (!open_state(plant, config, log, error)) {
         return false;
     }
-    plant->lineups = lineups_new();
-    const struct rack_services services = {log, trace, plant->store, plant->journal,
-                                           plant->lineups};
-    const struct config_gateway *gateway = &config->gateway;
-    plant->map = (struct map){memory_new(config->rack_count, sizeof(struct map_unit)),
-                              config->rack_count, config};
-    for (size_t i = 0; i < config->rack_count; i++) {
+    const struct device_services services = {config,         log,           trace, plant->store,
+                                             plant->archive, plant->journal};
+    plant->map = (struct map){memory_new(config->device_count, sizeof(struct map_unit)),
+                              config->device_count, config};
+    struct device *previous = NULL;
+    for (size_t i = 0; i < config->device_count; i++) {
+        const struct config_device *section = config->devices[i];
+        const struct device_driver *driver = drivers_find(section->kind);
+        previous = driver->life->open(
+            section, &services, previous != NULL && previous->driver == driver ? previous : NULL);
         plant->map.units[i] = (struct map_unit){
-            .id = config->racks[i].unit,
-            .input_id = config->racks[i].input_unit,
-            .rack = rack_new(gateway, &config->racks[i], &services),
-            .write_reply = gateway->write_reply,
+            .id = section->unit,
+            .input_id = section->input_unit,
+            .device = previous,
+            .write_reply = config->gateway.write_reply,
         };
-        install_tags(plant, &plant->map.units[i], &config->racks[i]);
+        install_tags(plant, &plant->map.units[i], section);
     }
     return true;
+}
+
+static const struct device_life *life_of(const struct plant *plant, size_t unit)
+{
+    return plant->map.units[unit].device->driver->life;
 }
 
 void plant_start(struct plant *plant, const struct config *config)
 {
     config_warnings(config, log_warning, plant->log);
-    rack_files_warn_of_strays(config, log_warning, plant->log);
+    drivers_warn_of_strays(config, log_warning, plant->log);
     for (size_t i = 0; i < plant->map.unit_count; i++) {
-        rack_start(plant->map.units[i].rack);
+        life_of(plant, i)->start(plant->map.units[i].device);
     }
 }
 
 void plant_request_stop(struct plant *plant)
 {
     for (size_t i = 0; i < plant->map.unit_count; i++) {
-        rack_request_stop(plant->map.units[i].rack);
+        life_of(plant, i)->request_stop(plant->map.units[i].device);
     }
 }
 
 bool plant_has_stopped(struct plant *plant)
 {
     for (size_t i = 0; i < plant->map.unit_count; i++) {
-        if (!rack_has_stopped(plant->map.units[i].rack)) {
+        if (!life_of(plant, i)->has_stopped(plant->map.units[i].device)) {
             return false;
         }
     }
@@ -121,34 +128,32 @@ bool plant_has_stopped(struct plant *plant)
 
 void plant_close(struct plant *plant)
 {
-    for (size_t i = 0; i < plant->map.unit_count; i++) {
-        rack_free(plant->map.units[i].rack);
+    for (size_t i = plant->map.unit_count; i-- > 0;) {
+        life_of(plant, i)->close(plant->map.units[i].device);
         tag_set_free(plant->map.units[i].tags);
     }
     free(plant->map.units);
-    lineups_free(plant->lineups);
     if (plant->archive != NULL) {
         archive_close(plant->archive);
     }
     store_close(plant->store);
 }
 
-static const struct config_rack *section_of(const struct map_unit *unit,
-                                            const struct config *config)
+static const struct config_device *section_of(const struct map_unit *unit,
+                                              const struct config *config)
 {
-    for (size_t i = 0; i < config->rack_count; i++) {
-        if (strcmp(config->racks[i].name, rack_name(unit->rack)) == 0) {
-            return &config->racks[i];
-        }
-    }
-    return NULL;
+    const struct config_device *running = unit->device->config;
+    const struct config_device *section =
+        config_find_device(config, running->name, strlen(running->name));
+    return section != NULL && section->kind == running->kind ? section : NULL;
 }
 
-const char *plant_missing_rack(const struct plant *plant, const struct config *config)
+const struct config_device *plant_missing_device(const struct plant *plant,
+                                                 const struct config *config)
 {
     for (size_t i = 0; i < plant->map.unit_count; i++) {
         if (section_of(&plant->map.units[i], config) == NULL) {
-            return rack_name(plant->map.units[i].rack);
+            return plant->map.units[i].device->config;
         }
     }
     return NULL;
@@ -159,8 +164,8 @@ void plant_reconfigure(struct plant *plant, const struct config *config)
     config_warnings(config, log_warning, plant->log);
     for (size_t i = 0; i < plant->map.unit_count; i++) {
         struct map_unit *unit = &plant->map.units[i];
-        const struct config_rack *section = section_of(unit, config);
-        rack_reconfigure(unit->rack, section);
+        const struct config_device *section = section_of(unit, config);
+        life_of(plant, i)->reconfigure(unit->device, section);
         install_tags(plant, unit, section);
     }
 }
@@ -169,18 +174,18 @@ void plant_tick(struct plant *plant)
 {
     for (size_t i = 0; i < plant->map.unit_count; i++) {
         struct map_unit *unit = &plant->map.units[i];
-        const struct rack_image *image = rack_lock(unit->rack);
-        tag_set_tick(unit->tags, image, clock_now(), clock_utc());
-        tag_set_warn_of_missing(unit->tags, image, plant->log);
-        rack_unlock(unit->rack);
+        device_lock(unit->device);
+        tag_set_tick(unit->tags, clock_now(), clock_utc());
+        tag_set_warn_of_missing(unit->tags, plant->log);
+        device_unlock(unit->device);
     }
 }
 
-const char *plant_hung_rack(struct plant *plant)
+const char *plant_hung_device(struct plant *plant)
 {
     for (size_t i = 0; i < plant->map.unit_count; i++) {
-        if (!rack_is_alive(plant->map.units[i].rack, clock_now())) {
-            return rack_name(plant->map.units[i].rack);
+        if (!life_of(plant, i)->is_alive(plant->map.units[i].device, clock_now())) {
+            return device_name(plant->map.units[i].device);
         }
     }
     return NULL;

@@ -1,4 +1,4 @@
-/* The racks with their tags and their recorder: all that masters and people look at. */
+/* The devices with their tags and their recorder: all that masters and people look at. */
 #ifndef MPSUD_PLANT_H
 #define MPSUD_PLANT_H
 
@@ -12,7 +12,6 @@ struct plant {
     struct store *store;     /* NULL without a state directory */
     struct archive *archive; /* NULL while the recorder is off */
     struct journal journal;
-    struct lineups *lineups;
 };
 
 /* Touches no port. The configuration must outlive the plant. */
@@ -26,12 +25,13 @@ bool plant_has_stopped(struct plant *plant);
 void plant_close(struct plant *plant);
 
 /* Applies tags and scan settings. The configuration must last until the next call, and must have
- * every running rack. */
+ * every running device. */
 void plant_reconfigure(struct plant *plant, const struct config *config);
-/* The name of a running rack that the configuration lacks, or NULL. */
-const char *plant_missing_rack(const struct plant *plant, const struct config *config);
+/* A running device that the configuration lacks, or NULL. */
+const struct config_device *plant_missing_device(const struct plant *plant,
+                                                 const struct config *config);
 void plant_tick(struct plant *plant);
-/* The name of a rack whose thread hangs, or NULL. */
-const char *plant_hung_rack(struct plant *plant);
+/* The name of a device whose thread hangs, or NULL. */
+const char *plant_hung_device(struct plant *plant);
 
 #endif

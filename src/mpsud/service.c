@@ -52,11 +52,11 @@ static bool apply_file(struct service *service, struct monitor_reload *result)
     if (config == NULL) {
         return false;
     }
-    const char *missing = plant_missing_rack(setup->plant, config);
+    const struct config_device *missing = plant_missing_device(setup->plant, config);
     if (missing != NULL) {
         config_free(config);
-        return error_set(&result->fault, "%s: removing or renaming [rack %s] needs a restart",
-                         setup->config_path, missing);
+        return error_set(&result->fault, "%s: removing or renaming [%s %s] needs a restart",
+                         setup->config_path, missing->kind->rule.word, missing->name);
     }
     if (!config_suits_running_types(setup->config, config, &result->fault) ||
         !config_keeps_tls_listeners(setup->config, config, &result->fault)) {

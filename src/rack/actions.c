@@ -32,7 +32,7 @@ static uint32_t words_to_send_again(const struct rack *rack, size_t slot)
     return words;
 }
 
-static enum mpsu_result refresh(struct rack *rack, size_t slot, struct rack_job *job)
+static enum mpsu_result refresh(struct rack *rack, size_t slot, struct device_job *job)
 {
     if (rack_has_inputs(&rack->image.modules[slot])) {
         job->awaited_slots |= rack_slot_bit(slot);
@@ -48,44 +48,44 @@ static enum mpsu_result refresh(struct rack *rack, size_t slot, struct rack_job 
     return writes_send(rack, place, WORD_RESEND, job->origin.name);
 }
 
-void actions_do_without_line(struct rack *rack, const struct rack_action *action,
-                             const struct rack_origin *origin)
+void actions_do_without_line(struct rack *rack, const struct device_action *action,
+                             const struct device_origin *origin)
 {
-    if (action->verb == RACK_WRITE) {
+    if (action->verb == DEVICE_WRITE) {
         repeats_skip(rack, action);
     } else {
         settings_apply(rack, action, origin);
     }
 }
 
-static enum mpsu_result run_action(struct rack *rack, struct rack_job *job)
+static enum mpsu_result run_action(struct rack *rack, struct device_job *job)
 {
-    const struct rack_action *action = &job->actions[job->next_action];
+    const struct device_action *action = &job->actions[job->next_action];
     if (repeats_spare_the_line(rack, action, 1)) {
         actions_do_without_line(rack, action, &job->origin);
         return MPSU_DONE;
     }
-    if (action->verb != RACK_WRITE && job->words_left == 0) {
+    if (action->verb != DEVICE_WRITE && job->words_left == 0) {
         notices_command(&rack->notices, &rack->image, action, job->origin.name);
     }
-    if (action->verb == RACK_RESTART) {
+    if (action->verb == DEVICE_RESTART) {
         return restart_rack(rack);
     }
     size_t slot = roster_usable_slot(rack->roster, action->module);
     if (slot == RACK_NO_SLOT ||
-        (action->verb == RACK_WRITE && health_refuses_writes(rack->health, slot, clock_now()))) {
+        (action->verb == DEVICE_WRITE && health_refuses_writes(rack->health, slot, clock_now()))) {
         return MPSU_LINK_FAILED;
     }
-    if (action->verb == RACK_WRITE) {
+    if (action->verb == DEVICE_WRITE) {
         return writes_send(rack, (struct output_place){slot, action->word},
                            (struct word_write){.keep = action->keep, .value = action->value},
                            job->origin.name);
     }
-    return action->verb == RACK_TEST ? run_test(rack, slot) : refresh(rack, slot, job);
+    return action->verb == DEVICE_TEST ? run_test(rack, slot) : refresh(rack, slot, job);
 }
 
 /* A job that has been answered is kept in its order by the queue instead. */
-static bool is_overtaken(const struct rack *rack, const struct rack_job *job)
+static bool is_overtaken(const struct rack *rack, const struct device_job *job)
 {
     return !job->answered &&
            jobs_are_overtaken(rack, job->actions + job->next_action,
@@ -93,10 +93,10 @@ static bool is_overtaken(const struct rack *rack, const struct rack_job *job)
 }
 
 /* Returns whether the job is still in the queue. */
-static bool take_action(struct rack *rack, struct rack_job *job)
+static bool take_action(struct rack *rack, struct device_job *job)
 {
     if (is_overtaken(rack, job)) {
-        jobs_leave(rack, job, RACK_BUSY);
+        jobs_leave(rack, job, DEVICE_BUSY);
         return false;
     }
     if (!job->begun) {
@@ -113,17 +113,17 @@ static bool take_action(struct rack *rack, struct rack_job *job)
     if (!is_over && !job->cut_short) {
         return true;
     }
-    jobs_leave(rack, job, is_over ? answers_outcome_of(result) : RACK_NO_ANSWER);
+    jobs_leave(rack, job, is_over ? answers_outcome_of(result) : DEVICE_NO_ANSWER);
     return false;
 }
 
-bool actions_are_all_skipped(const struct rack *rack, const struct rack_job *job)
+bool actions_are_all_skipped(const struct rack *rack, const struct device_job *job)
 {
     return repeats_spare_the_line(rack, job->actions + job->next_action,
                                   job->action_count - job->next_action);
 }
 
-void actions_step(struct rack *rack, struct rack_job *job)
+void actions_step(struct rack *rack, struct device_job *job)
 {
     bool needs_no_line;
     do {

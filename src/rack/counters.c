@@ -136,7 +136,7 @@ void counters_advance(struct counters *counters, size_t slot)
 {
     struct rack_module *module = &counters->image->modules[slot];
     struct bank *bank = &counters->banks[slot];
-    if (module->type->inputs.kind != MPSU_COUNTERS) {
+    if (module->type->inputs.kind != CHANNEL_COUNTERS) {
         return;
     }
     if ((counters->witnesses & rack_slot_bit(slot)) != 0) {

@@ -15,7 +15,7 @@ void debts_watch(struct rack *rack, usec_t now)
                    "check the PLC, then acknowledge%s",
                    rack->config.watchdog_ms,
                    rack->image.watchdog_latched ? ". Until then writes are refused" : "");
-    jobs_refuse_waiting(rack, RACK_BUSY, true);
+    jobs_refuse_waiting(rack, DEVICE_BUSY, true);
 }
 
 size_t debts_witness(const struct rack *rack)

@@ -1,7 +1,7 @@
 /* Jobs that wait for modules to be read. All who wait for a module share its next reading. */
 #include "worker.h"
 
-void demand_add(struct rack *rack, struct rack_job *job)
+void demand_add(struct rack *rack, struct device_job *job)
 {
     struct demand *demand = &rack->demand;
     /* A reading already on the line will do, unless it is stale or a write has come since. */
@@ -12,7 +12,7 @@ void demand_add(struct rack *rack, struct rack_job *job)
         job->awaited_since =
             usec_max(job->awaited_since, now - rack_stale_after(&rack->image, module));
     }
-    job->outcome = RACK_DONE;
+    job->outcome = DEVICE_DONE;
     job->next = demand->waiters;
     demand->waiters = job;
     demand->count++;
@@ -24,18 +24,19 @@ void demand_note_write(struct rack *rack, usec_t now)
     rack->demand.last_write_at = now;
 }
 
-void demand_settle(struct rack *rack, uint64_t slots, usec_t started_at, enum rack_outcome outcome)
+void demand_settle(struct rack *rack, uint64_t slots, usec_t started_at,
+                   enum device_outcome outcome)
 {
     struct demand *demand = &rack->demand;
     if ((demand->slots & slots) == 0) {
         return;
     }
     demand->slots = 0;
-    for (struct rack_job **at = &demand->waiters; *at != NULL;) {
-        struct rack_job *job = *at;
+    for (struct device_job **at = &demand->waiters; *at != NULL;) {
+        struct device_job *job = *at;
         if ((job->awaited_slots & slots) != 0 && started_at >= job->awaited_since) {
             job->awaited_slots &= ~slots;
-            job->outcome = outcome != RACK_DONE ? outcome : job->outcome;
+            job->outcome = outcome != DEVICE_DONE ? outcome : job->outcome;
         }
         if (job->awaited_slots != 0) {
             demand->slots |= job->awaited_slots;

@@ -22,8 +22,8 @@ static void go_down(struct rack *rack, const char *cause)
     }
     if (image->link_up) {
         image->link_up = false;
-        jobs_refuse_waiting(rack, RACK_NO_ANSWER, true);
-        demand_settle(rack, UINT64_MAX, NEVER, RACK_NO_ANSWER);
+        jobs_refuse_waiting(rack, DEVICE_NO_ANSWER, true);
+        demand_settle(rack, UINT64_MAX, NEVER, DEVICE_NO_ANSWER);
         health_note_link_down(rack->health);
         publish_modules(rack);
     }
@@ -64,7 +64,7 @@ static bool turn_away_stranger(struct rack *rack, const struct lineup *lineup)
     const struct lineup_history *history = &discovery->lineups;
     bool is_own = lineup_equal(&history->own, lineup) || lineup_equal(&history->accepted, lineup);
     const char *owner = history->own.is_known && !is_own
-                            ? lineups_other_owner(rack->lineups, rack->config.name, lineup)
+                            ? lineups_other_owner(rack->lineups, rack->config.device.name, lineup)
                             : NULL;
     bool was_wrong = rack->image.wrong_rack;
     rack->image.wrong_rack = owner != NULL;
@@ -176,7 +176,7 @@ static void remember_lineup(struct rack *rack, const struct lineup *lineup)
     }
     history->own = *lineup;
     history->accepted = rack->image.modules_changed ? history->accepted : *lineup;
-    lineups_put(rack->lineups, rack->config.name, history);
+    lineups_put(rack->lineups, rack->config.device.name, history);
 }
 
 static void come_up(struct rack *rack, const struct lineup *lineup)
@@ -184,7 +184,7 @@ static void come_up(struct rack *rack, const struct lineup *lineup)
     struct discovery *discovery = &rack->discovery;
     struct rack_image *image = &rack->image;
     struct roster_changes changes = roster_apply(rack->roster, line_resources(rack->line));
-    demand_settle(rack, changes.gone, NEVER, RACK_NO_ANSWER);
+    demand_settle(rack, changes.gone, NEVER, DEVICE_NO_ANSWER);
     report_doubts(rack);
     for (size_t slot = 0; slot < image->module_count; slot++) {
         take_module(rack, slot, changes, clock_now());
@@ -309,7 +309,7 @@ static void adopt_stranger(struct rack *rack)
     struct discovery *discovery = &rack->discovery;
     discovery->lineups =
         (struct lineup_history){.own = discovery->stranger, .given_up = discovery->lineups.own};
-    lineups_put(rack->lineups, rack->config.name, &discovery->lineups);
+    lineups_put(rack->lineups, rack->config.device.name, &discovery->lineups);
     discovery->doubts |= DOUBT_OUT_OF_DATE;
     discovery->adopts_stranger = true;
     discovery->wants_relearn = true;

@@ -129,7 +129,7 @@ struct stamp format_get_stamp(enum format_kind kind, const uint8_t *bytes, uint8
         return stamp_of(mpsu_type_of(mpsu_builtin_types(), index),
                         kind == FORMAT_OUTPUTS ? STAMP_OUTPUTS : STAMP_INPUTS);
     }
-    return (struct stamp){(enum mpsu_kind)stamp[KIND_AT], stamp[CHANNELS_AT],
+    return (struct stamp){(enum channel_kind)stamp[KIND_AT], stamp[CHANNELS_AT],
                           (char)stamp[OPERATION_AT], bytes_le16(stamp + NAME_CHECK_AT)};
 }
 
@@ -148,7 +148,7 @@ static struct lineup get_lineup(const uint8_t *bytes)
     struct lineup lineup = {.is_known = bytes[0] != 0};
     for (; lineup.count < bytes[1] && lineup.count < MPSU_MAX_MODULES; lineup.count++) {
         const uint8_t *id = bytes + LINEUP_MODULES_AT + 2 * lineup.count;
-        lineup.modules[lineup.count] = (struct mpsu_id){id[0], id[1]};
+        lineup.modules[lineup.count] = (struct module_id){id[0], id[1]};
     }
     return lineup;
 }

@@ -4,10 +4,10 @@
 
 enum { STALE_AFTER_CYCLES = 4 };
 
-const struct rack_module *rack_find_module(const struct rack_image *image, struct mpsu_id id)
+const struct rack_module *rack_find_module(const struct rack_image *image, struct module_id id)
 {
     for (size_t slot = 0; slot < image->module_count; slot++) {
-        if (mpsu_same_id(image->modules[slot].id, id)) {
+        if (module_same(image->modules[slot].id, id)) {
             return &image->modules[slot];
         }
     }
@@ -21,21 +21,21 @@ const struct rack_module *rack_module_at_address(const struct rack_image *image,
     return owner > 0 ? &image->modules[owner - 1] : NULL;
 }
 
-enum rack_state rack_state(const struct rack_image *image)
+enum device_state rack_state(const struct rack_image *image)
 {
     if (image->wrong_rack) {
-        return RACK_MODULES_CHANGED;
+        return DEVICE_MODULES_CHANGED;
     }
     if (image->restarting) {
-        return RACK_RESTARTING;
+        return DEVICE_RESTARTING;
     }
     if (!image->discovered) {
-        return RACK_NOT_DISCOVERED;
+        return DEVICE_NOT_DISCOVERED;
     }
     if (image->restart_failed) {
-        return RACK_RESTART_FAILED;
+        return DEVICE_RESTART_FAILED;
     }
-    return image->modules_changed ? RACK_MODULES_CHANGED : RACK_IN_ORDER;
+    return image->modules_changed ? DEVICE_MODULES_CHANGED : DEVICE_IN_ORDER;
 }
 
 usec_t rack_stale_after(const struct rack_image *image, const struct rack_module *module)
@@ -50,8 +50,7 @@ usec_t rack_stale_after(const struct rack_image *image, const struct rack_module
     return usec_max(STALE_AFTER_CYCLES * interval, SECOND);
 }
 
-enum rack_quality rack_output_quality(const struct rack_image *image,
-                                      const struct rack_module *module)
+enum quality rack_output_quality(const struct rack_image *image, const struct rack_module *module)
 {
     if (!module->present) {
         return QUALITY_GONE;
@@ -65,10 +64,10 @@ enum rack_quality rack_output_quality(const struct rack_image *image,
     return module->test_code != 0 ? QUALITY_TEST_FAILED : module->fault;
 }
 
-enum rack_quality rack_input_quality(const struct rack_image *image,
-                                     const struct rack_module *module, usec_t now)
+enum quality rack_input_quality(const struct rack_image *image, const struct rack_module *module,
+                                usec_t now)
 {
-    enum rack_quality quality = rack_output_quality(image, module);
+    enum quality quality = rack_output_quality(image, module);
     if (quality != QUALITY_GOOD) {
         return quality;
     }
@@ -84,8 +83,8 @@ enum rack_quality rack_input_quality(const struct rack_image *image,
     return QUALITY_GOOD;
 }
 
-enum rack_quality rack_module_quality(const struct rack_image *image,
-                                      const struct rack_module *module, usec_t now)
+enum quality rack_module_quality(const struct rack_image *image, const struct rack_module *module,
+                                 usec_t now)
 {
     return rack_has_inputs(module) ? rack_input_quality(image, module, now)
                                    : rack_output_quality(image, module);
@@ -93,7 +92,7 @@ enum rack_quality rack_module_quality(const struct rack_image *image,
 
 bool rack_has_inputs(const struct rack_module *module)
 {
-    return module->type != NULL && module->type->inputs.kind != MPSU_NONE;
+    return module->type != NULL && module->type->inputs.kind != CHANNEL_NONE;
 }
 
 bool rack_outputs_confirmed(const struct rack_module *module)
@@ -131,65 +130,32 @@ bool rack_input_is_known(const struct rack_module *module, unsigned word)
     return (module->read_words >> word & 1U) != 0 && !is_masked_out(module, word);
 }
 
-struct rack_value rack_channel_value(const struct rack_image *image, struct mpsu_channel channel,
-                                     usec_t now)
+struct channel_value rack_channel_value(const struct rack_image *image,
+                                        const struct channel *channel, usec_t now)
 {
-    const struct rack_module *module = rack_find_module(image, channel.module);
+    const struct rack_module *module = rack_find_module(image, channel->module);
+    struct channel_value value = {.value = NAN, .is_output = channel->is_output};
     if (module == NULL) {
-        return (struct rack_value){NAN, image->discovered ? QUALITY_GONE : QUALITY_NOT_READ, 0,
-                                   channel.is_output, channel.is_output};
+        value.quality = image->discovered ? QUALITY_GONE : QUALITY_NOT_READ;
+        value.assumed = value.unset = channel->is_output;
+        return value;
     }
-    unsigned word = mpsu_word_of(channel.kind, channel.number);
-    if (channel.is_output) {
-        return (struct rack_value){mpsu_value_of(channel.kind, module->outputs, channel.number),
-                                   rack_output_quality(image, module), module->written_at,
-                                   (module->confirmed_words >> word & 1U) == 0,
-                                   (module->unset_words >> word & 1U) != 0};
+    unsigned word = mpsu_word_of(channel->kind, channel->number);
+    if (channel->is_output) {
+        value.value = mpsu_value_of(channel->kind, module->outputs, channel->number);
+        value.quality = rack_output_quality(image, module);
+        value.at = module->written_at;
+        value.assumed = (module->confirmed_words >> word & 1U) == 0;
+        value.unset = (module->unset_words >> word & 1U) != 0;
+        return value;
     }
-    struct rack_value value = {NAN, rack_input_quality(image, module, now), 0, false, false};
+    value.quality = rack_input_quality(image, module, now);
+    value.total = channel->kind == CHANNEL_COUNTERS ? (double)module->totals[word] : 0;
     if (rack_input_is_known(module, word)) {
-        value.value = mpsu_value_of(channel.kind, module->inputs, channel.number);
+        value.value = mpsu_value_of(channel->kind, module->inputs, channel->number);
         value.at = module->read_at;
     } else if (is_masked_out(module, word)) {
         value.quality = QUALITY_SCAN_STOPPED;
     }
     return value;
-}
-
-const char *rack_quality_text(enum rack_quality quality)
-{
-    static const char *const texts[] = {
-        [QUALITY_GOOD] = "good",
-        [QUALITY_NOT_READ] = "not read yet",
-        [QUALITY_NO_ANSWER] = "no answer",
-        [QUALITY_MODULE_ERROR] = "module error",
-        [QUALITY_SCAN_STOPPED] = "scan stopped",
-        [QUALITY_GONE] = "gone from the rack",
-        [QUALITY_STALE] = "stale",
-        [QUALITY_TEST_FAILED] = "self-test failed",
-        [QUALITY_SIGNAL_FAULT] = "signal fault",
-    };
-    return texts[quality];
-}
-
-const char *rack_state_text(enum rack_state state)
-{
-    static const char *const texts[] = {
-        [RACK_IN_ORDER] = "in order",
-        [RACK_MODULES_CHANGED] = "the module set changed",
-        [RACK_RESTART_FAILED] = "restart failed",
-        [RACK_NOT_DISCOVERED] = "not discovered yet",
-        [RACK_RESTARTING] = "restarting",
-    };
-    return texts[state];
-}
-
-const char *rack_store_text(enum rack_store_state state)
-{
-    static const char *const texts[] = {
-        [RACK_STORE_IN_ORDER] = "in order",
-        [RACK_STORE_FAILING] = "the state files cannot be written; check the disk",
-        [RACK_STORE_WAS_LOST] = "stored state was lost; check outputs and totals, then acknowledge",
-    };
-    return texts[state];
 }

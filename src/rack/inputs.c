@@ -77,7 +77,7 @@ static struct verify_verdict judge_word(const struct inputs *inputs, unsigned wo
         .readings = draft->seen[word],
         .count = draft->round + 1,
     };
-    if (judged.kind == MPSU_COUNTERS) {
+    if (judged.kind == CHANNEL_COUNTERS) {
         judged.outlook = counters_outlook(inputs->counters, draft->reading.slot, word, now);
     }
     return verify_judge(&judged);
@@ -89,7 +89,7 @@ static bool blames_cable(struct inputs *inputs, unsigned word, enum verify_findi
     const struct draft *draft = &inputs->under_way;
     const struct rack_module *module = &inputs->image->modules[draft->reading.slot];
     uint8_t *liveliness = &inputs->liveliness[draft->reading.slot][word];
-    bool is_lively = *liveliness > ONE_CHANGE && module->type->inputs.kind != MPSU_COUNTERS;
+    bool is_lively = *liveliness > ONE_CHANGE && module->type->inputs.kind != CHANNEL_COUNTERS;
     if (finding == VERIFY_ACCEPTED && draft->round > 0 && module->is_read) {
         *liveliness = (uint8_t)usec_min(*liveliness + ONE_CHANGE, MOST_LIVELY);
     } else if (*liveliness > 0) {

@@ -26,10 +26,10 @@ struct lineup lineup_of(const struct mpsu_resources *table)
     return lineup;
 }
 
-bool lineup_has(const struct lineup *lineup, struct mpsu_id id)
+bool lineup_has(const struct lineup *lineup, struct module_id id)
 {
     for (size_t i = 0; i < lineup->count; i++) {
-        if (mpsu_same_id(lineup->modules[i], id)) {
+        if (module_same(lineup->modules[i], id)) {
             return true;
         }
     }

@@ -11,7 +11,7 @@ struct notices {
     const struct mpsu_types *types;
     struct log *log;
     struct journal journal;
-    const struct rack_observer *observer; /* hears of outputs and totals too */
+    const struct device_observer *observer; /* hears of outputs and totals too */
 };
 
 struct subject {
@@ -27,9 +27,9 @@ void notices_report(const struct notices *notices, const struct rack_module *mod
 /* An event for each channel that has one of the bits, with the value that the module shows. */
 void notices_outputs(const struct notices *notices, const struct rack_module *module, unsigned word,
                      uint16_t bits, const char *who);
-void notices_total(const struct notices *notices, struct mpsu_channel counter, uint64_t was,
+void notices_total(const struct notices *notices, struct channel counter, uint64_t was,
                    uint64_t total, const char *who);
 void notices_command(const struct notices *notices, const struct rack_image *image,
-                     const struct rack_action *action, const char *who);
+                     const struct device_action *action, const char *who);
 
 #endif

@@ -5,7 +5,7 @@
 #include "worker.h"
 
 #define SIGN_OF_LIFE_INTERVAL SECOND
-#define RUN_KEY ((struct mpsu_id){MPSU_SUPERVISOR, 0})
+#define RUN_KEY ((struct module_id){MPSU_SUPERVISOR, 0})
 
 static void publish_state(struct rack *rack)
 {
@@ -14,15 +14,16 @@ static void publish_state(struct rack *rack)
     for (size_t kind = 0; kind < FORMAT_KINDS; kind++) {
         is_failing |= store_is_failing(persist->files[kind]);
     }
-    enum rack_store_state working = persist->was_lost ? RACK_STORE_WAS_LOST : RACK_STORE_IN_ORDER;
-    rack->image.store = is_failing ? RACK_STORE_FAILING : working;
+    enum device_store_state working =
+        persist->was_lost ? DEVICE_STORE_WAS_LOST : DEVICE_STORE_IN_ORDER;
+    rack->image.store = is_failing ? DEVICE_STORE_FAILING : working;
 }
 
 struct run_record persist_open(struct rack *rack, struct store *store, struct last_run *last)
 {
     struct persist *persist = &rack->persist;
     for (enum format_kind kind = 0; kind < FORMAT_KINDS; kind++) {
-        persist->files[kind] = store_file_open(store, rack->config.name, format_of(kind));
+        persist->files[kind] = store_file_open(store, rack->config.device.name, format_of(kind));
         persist->was_lost |= store_condition(persist->files[kind]) != STORE_SOUND;
     }
     persist->alive_at = boot_mark_now();
@@ -90,7 +91,7 @@ static void load_totals(struct rack *rack, size_t slot)
     const struct rack_module *module = &rack->image.modules[slot];
     const uint8_t *stored = store_load(rack->persist.files[FORMAT_TOTALS], module->id);
     struct counters_memory memory = {0};
-    if (stored != NULL && module->type != NULL && module->type->inputs.kind == MPSU_COUNTERS) {
+    if (stored != NULL && module->type != NULL && module->type->inputs.kind == CHANNEL_COUNTERS) {
         const struct stamp stamp = format_get_stamp(FORMAT_TOTALS, stored, module->id.index);
         if (stamp_fits(stamp, &rack->types, module->type, STAMP_INPUTS)) {
             format_get_totals(stored, &memory);
@@ -110,7 +111,7 @@ unsigned persist_load(struct rack *rack, size_t slot)
     return load_outputs(rack, slot);
 }
 
-static void save(struct rack *rack, enum format_kind kind, struct mpsu_id key,
+static void save(struct rack *rack, enum format_kind kind, struct module_id key,
                  const struct payload *payload, bool is_worth_a_sync)
 {
     pthread_mutex_unlock(&rack->lock);

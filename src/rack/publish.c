@@ -10,7 +10,7 @@ void publish_module(struct rack *rack, size_t slot)
         module->confirmed_words = 0;
     }
     if (rack->observer.module_changed != NULL && module->type != NULL) {
-        rack->observer.module_changed(rack->observer.context, &rack->image, module, clock_now());
+        rack->observer.module_changed(rack->observer.context, module->id, clock_now());
     }
 }
 

@@ -20,10 +20,10 @@ static void make_parts(struct rack *rack, struct trace *trace)
 {
     const struct config_rack *config = &rack->config;
     rack->line = line_new(&(struct line_settings){
-        .name = config->name,
-        .port = &config->port,
+        .name = config->device.name,
+        .port = &config->device.port,
         .framing = config->framing,
-        .echoes = config->echo,
+        .echoes = config->device.echo,
         .gap = config->gap_ms * MILLISECOND,
         .silence = config->silence_ms * MILLISECOND,
         .outage = config->outage_ms * MILLISECOND,
@@ -37,7 +37,8 @@ static void make_parts(struct rack *rack, struct trace *trace)
     rack->counters = counters_new(&rack->image);
     rack->inputs = inputs_new(&rack->image, rack->counters);
     rack->health = health_new(&rack->image, &rack->notices);
-    rack->rota = rota_new(&rack->image, rack->health, &config->port, config->gap_ms * MILLISECOND);
+    rack->rota =
+        rota_new(&rack->image, rack->health, &config->device.port, config->gap_ms * MILLISECOND);
     rack->roster = roster_new(&rack->image, config, &rack->notices);
 }
 
@@ -64,7 +65,7 @@ static void follow_last_run(struct rack *rack, struct store *store)
     rack->discovery = (struct discovery){.lineups = run.lineups,
                                          .doubts = start_doubts(&last, &rack->persist.alive_at),
                                          .is_relearning = true};
-    lineups_put(rack->lineups, rack->config.name, &run.lineups);
+    lineups_put(rack->lineups, rack->config.device.name, &run.lineups);
 }
 
 struct rack *rack_new(const struct config_gateway *gateway, const struct config_rack *config,
@@ -72,16 +73,16 @@ struct rack *rack_new(const struct config_gateway *gateway, const struct config_
 {
     struct rack *rack = memory_new(1, sizeof *rack);
     rack->config = *config;
-    rack->config.name = memory_copy_text(config->name);
-    rack->config.port.path = memory_copy_text(config->port.path);
+    rack->config.device.name = memory_copy_text(config->device.name);
+    rack->config.device.port.path = memory_copy_text(config->device.port.path);
     rack->types = *config->types;
     rack->config.types = &rack->types;
-    rack->config.tags = NULL;
-    rack->config.tag_count = 0;
+    rack->config.device.tags = NULL;
+    rack->config.device.tag_count = 0;
     copy_modules(&rack->config, config);
     rack->write_deadline = gateway->write_deadline_ms * MILLISECOND;
     rack->queue.limit = gateway->write_queue;
-    rack->notices = (struct notices){rack->config.name, &rack->types, services->log,
+    rack->notices = (struct notices){rack->config.device.name, &rack->types, services->log,
                                      services->journal, &rack->observer};
     rack->lineups = services->lineups;
     pthread_mutex_init(&rack->lock, NULL);
@@ -92,7 +93,7 @@ struct rack *rack_new(const struct config_gateway *gateway, const struct config_
     rack->image.warning = config_policy_warning(config);
     rack->image.started_at = clock_now();
     rack->image.last_result = MPSU_IN_PROGRESS;
-    rack->image.timeout_ms = config->timeout_ms;
+    rack->image.timeout_ms = config->device.timeout_ms;
     rack->image.framing = config->framing;
     rack->alive_until = rack->image.started_at + FIRST_SIGN_OF_LIFE;
     rack->persist.has_no_directory = gateway->state_dir != NULL && services->store == NULL;
@@ -122,7 +123,7 @@ void rack_request_stop(struct rack *rack)
     pthread_mutex_lock(&rack->lock);
     if (rack->stop.requested_at == 0) {
         rack->stop.requested_at = clock_now();
-        jobs_refuse_waiting(rack, RACK_BUSY, false);
+        jobs_refuse_waiting(rack, DEVICE_BUSY, false);
         pthread_cond_signal(&rack->woken);
     }
     pthread_mutex_unlock(&rack->lock);
@@ -146,19 +147,9 @@ void rack_free(struct rack *rack)
     pthread_cond_destroy(&rack->woken);
     pthread_mutex_destroy(&rack->lock);
     free(rack->config.modules);
-    free(rack->config.port.path);
-    free(rack->config.name);
+    free(rack->config.device.port.path);
+    free(rack->config.device.name);
     free(rack);
-}
-
-const char *rack_name(const struct rack *rack)
-{
-    return rack->config.name;
-}
-
-const struct mpsu_types *rack_types(const struct rack *rack)
-{
-    return &rack->types;
 }
 
 bool rack_is_alive(struct rack *rack, usec_t now)
@@ -180,13 +171,7 @@ void rack_unlock(struct rack *rack)
     pthread_mutex_unlock(&rack->lock);
 }
 
-void rack_snapshot(struct rack *rack, struct rack_image *copy)
-{
-    *copy = *rack_lock(rack);
-    rack_unlock(rack);
-}
-
-void rack_observe(struct rack *rack, struct rack_observer observer)
+void rack_observe(struct rack *rack, struct device_observer observer)
 {
     rack->observer = observer;
 }

@@ -7,7 +7,7 @@
 #define CROWDING_TIME (SHARE_WINDOW / 5)
 #define ADVICE_INTERVAL (3600 * SECOND)
 
-static bool is_repeat(const struct rack *rack, const struct rack_action *action)
+static bool is_repeat(const struct rack *rack, const struct device_action *action)
 {
     struct output_place place;
     return jobs_find_place(rack, action, &place) &&
@@ -22,25 +22,27 @@ static bool may_skip(const struct rack *rack)
            !watchdog_memory(&rack->watchdog).owes_safe;
 }
 
-bool repeats_spare_the_line(const struct rack *rack, const struct rack_action *actions,
+bool repeats_spare_the_line(const struct rack *rack, const struct device_action *actions,
                             size_t count)
 {
     for (size_t i = 0; i < count; i++) {
-        if (rack_uses_line(actions[i].verb) && !(may_skip(rack) && is_repeat(rack, &actions[i]))) {
+        if (device_uses_line(actions[i].verb) &&
+            !(may_skip(rack) && is_repeat(rack, &actions[i]))) {
             return false;
         }
     }
     return true;
 }
 
-static bool is_awaited(const struct rack *rack, const struct rack_action *write, bool repeats_count)
+static bool is_awaited(const struct rack *rack, const struct device_action *write,
+                       bool repeats_count)
 {
-    for (const struct rack_job *job = rack->queue.first; job != NULL; job = job->next) {
+    for (const struct device_job *job = rack->queue.first; job != NULL; job = job->next) {
         for (size_t i = job->next_action; i < job->action_count; i++) {
-            const struct rack_action *queued = &job->actions[i];
+            const struct device_action *queued = &job->actions[i];
             bool is_upset =
-                queued->verb == RACK_RESTART ||
-                (queued->verb == RACK_TEST && mpsu_same_id(queued->module, write->module));
+                queued->verb == DEVICE_RESTART ||
+                (queued->verb == DEVICE_TEST && module_same(queued->module, write->module));
             if (is_upset || (queue_writes_clash(queued, write) &&
                              (repeats_count || !is_repeat(rack, queued)))) {
                 return true;
@@ -50,17 +52,17 @@ static bool is_awaited(const struct rack *rack, const struct rack_action *write,
     return false;
 }
 
-bool repeats_must_queue(const struct rack *rack, const struct rack_plan *plan)
+bool repeats_must_queue(const struct rack *rack, const struct device_plan *plan)
 {
     for (size_t i = 0; i < plan->count; i++) {
-        if (plan->actions[i].verb == RACK_WRITE && is_awaited(rack, &plan->actions[i], true)) {
+        if (plan->actions[i].verb == DEVICE_WRITE && is_awaited(rack, &plan->actions[i], true)) {
             return true;
         }
     }
     return false;
 }
 
-void repeats_skip(struct rack *rack, const struct rack_action *action)
+void repeats_skip(struct rack *rack, const struct device_action *action)
 {
     struct output_place place;
     if (outputs_skipped(rack->outputs) == 0) {
@@ -79,8 +81,8 @@ usec_t repeats_rested_at(const struct rack *rack)
 bool repeats_take_next(struct rack *rack, struct output_place *place)
 {
     *place = outputs_take_skipped(rack->outputs);
-    const struct rack_action whole_word = {
-        .verb = RACK_WRITE, .module = rack->image.modules[place->slot].id, .word = place->word};
+    const struct device_action whole_word = {
+        .verb = DEVICE_WRITE, .module = rack->image.modules[place->slot].id, .word = place->word};
     return !is_awaited(rack, &whole_word, false);
 }
 

@@ -25,13 +25,13 @@ void roster_free(struct roster *roster)
     free(roster);
 }
 
-size_t roster_slot(const struct roster *roster, struct mpsu_id id)
+size_t roster_slot(const struct roster *roster, struct module_id id)
 {
     const struct rack_module *module = rack_find_module(roster->image, id);
     return module != NULL ? (size_t)(module - roster->image->modules) : RACK_NO_SLOT;
 }
 
-size_t roster_usable_slot(const struct roster *roster, struct mpsu_id id)
+size_t roster_usable_slot(const struct roster *roster, struct module_id id)
 {
     const struct rack_module *module = rack_find_module(roster->image, id);
     bool is_usable = module != NULL && module->present && module->type != NULL;
@@ -65,7 +65,7 @@ static size_t take_slot(struct rack_image *image, const struct mpsu_resources *t
     return slot;
 }
 
-static void add_module(struct roster *roster, size_t slot, struct mpsu_id id)
+static void add_module(struct roster *roster, size_t slot, struct module_id id)
 {
     struct rack_module *module = &roster->image->modules[slot];
     *module = (struct rack_module){.id = id, .type = mpsu_type_of(roster->config->types, id.index)};

@@ -24,8 +24,8 @@ struct roster_changes roster_apply(struct roster *roster, const struct mpsu_reso
 bool roster_has_same_tests(const struct roster *roster, const struct mpsu_resources *table);
 void roster_set_test_code(struct roster *roster, size_t slot, uint16_t code);
 
-size_t roster_slot(const struct roster *roster, struct mpsu_id id);
+size_t roster_slot(const struct roster *roster, struct module_id id);
 /* RACK_NO_SLOT unless the rack lists the module and its type is known. */
-size_t roster_usable_slot(const struct roster *roster, struct mpsu_id id);
+size_t roster_usable_slot(const struct roster *roster, struct module_id id);
 
 #endif

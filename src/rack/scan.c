@@ -38,7 +38,7 @@ void scan_publish_held(struct rack *rack)
     counters_advance(rack->counters, reading.slot);
     publish_module(rack, reading.slot);
     if (rack->image.modules[reading.slot].is_read) {
-        demand_settle(rack, rack_slot_bit(reading.slot), reading.started_at, RACK_DONE);
+        demand_settle(rack, rack_slot_bit(reading.slot), reading.started_at, DEVICE_DONE);
     }
 }
 

@@ -20,18 +20,18 @@ static bool change_scan(struct rack *rack, size_t slot, struct config_scan wante
     return true;
 }
 
-static bool apply_to_module(struct rack *rack, const struct rack_action *action)
+static bool apply_to_module(struct rack *rack, const struct device_action *action)
 {
     size_t slot = roster_slot(rack->roster, action->module);
     if (slot == RACK_NO_SLOT) {
         return false;
     }
     struct config_scan wanted = rack->image.modules[slot].scan;
-    if (action->verb == RACK_SET_SCAN) {
+    if (action->verb == DEVICE_SET_SCAN) {
         wanted.scan = action->value != 0;
-    } else if (action->verb == RACK_SET_TIMEOUT) {
+    } else if (action->verb == DEVICE_SET_TIMEOUT) {
         wanted.timeout_ms = action->value;
-    } else if (action->verb == RACK_SET_PERIOD) {
+    } else if (action->verb == DEVICE_SET_PERIOD) {
         wanted.period_ms = action->value;
     } else if ((uint8_t)action->value != 0) {
         wanted.mask = (uint8_t)action->value;
@@ -64,25 +64,25 @@ static bool acknowledge(struct rack *rack, usec_t arrived_at)
 }
 
 /* Returns whether anything changed: masters repeat their settings, and repeats are no events. */
-static bool apply(struct rack *rack, const struct rack_action *action, usec_t arrived_at)
+static bool apply(struct rack *rack, const struct device_action *action, usec_t arrived_at)
 {
     switch (action->verb) {
-    case RACK_STOP_SCAN:
-    case RACK_RESUME_SCAN:
-        return set_scan_stopped(rack, action->verb == RACK_STOP_SCAN);
-    case RACK_REDISCOVER:
+    case DEVICE_STOP_SCAN:
+    case DEVICE_RESUME_SCAN:
+        return set_scan_stopped(rack, action->verb == DEVICE_STOP_SCAN);
+    case DEVICE_REDISCOVER:
         return discovery_ask_again(rack);
-    case RACK_ACKNOWLEDGE:
+    case DEVICE_ACKNOWLEDGE:
         return acknowledge(rack, arrived_at);
-    case RACK_HEARTBEAT:
+    case DEVICE_HEARTBEAT:
         return false;
     default:
         return apply_to_module(rack, action);
     }
 }
 
-void settings_apply(struct rack *rack, const struct rack_action *action,
-                    const struct rack_origin *origin)
+void settings_apply(struct rack *rack, const struct device_action *action,
+                    const struct device_origin *origin)
 {
     if (apply(rack, action, origin->arrived_at)) {
         notices_command(&rack->notices, &rack->image, action, origin->name);
@@ -116,8 +116,7 @@ static void adopt_scan_settings(struct config_rack *own, const struct config_rac
     }
     for (size_t i = 0; i < wanted->module_count; i++) {
         size_t at = 0;
-        while (at < own->module_count &&
-               !mpsu_same_id(own->modules[at].id, wanted->modules[i].id)) {
+        while (at < own->module_count && !module_same(own->modules[at].id, wanted->modules[i].id)) {
             at++;
         }
         if (at == own->module_count) {
@@ -130,7 +129,7 @@ static void adopt_scan_settings(struct config_rack *own, const struct config_rac
 
 void settings_reconfigure(struct rack *rack, const struct config_rack *config)
 {
-    rack->image.timeout_ms = config->timeout_ms;
+    rack->image.timeout_ms = config->device.timeout_ms;
     rack->config.retries = config->retries;
     rack->config.repeat_writes = config->repeat_writes;
     rack->image.repeats_crowd_line &= config->repeat_writes == CONFIG_REPEATS_SEND;

@@ -12,7 +12,7 @@ static uint16_t name_check(const struct mpsu_type *type)
 struct stamp stamp_of(const struct mpsu_type *type, enum stamp_side side)
 {
     if (type == NULL) {
-        return (struct stamp){.kind = MPSU_NONE};
+        return (struct stamp){.kind = CHANNEL_NONE};
     }
     const struct mpsu_side *stamped = side == STAMP_OUTPUTS ? &type->outputs : &type->inputs;
     return (struct stamp){stamped->kind, stamped->channels, stamped->operation, name_check(type)};
@@ -33,7 +33,8 @@ bool stamp_fits(struct stamp stamp, const struct mpsu_types *types, const struct
                 enum stamp_side side)
 {
     const struct stamp now = stamp_of(type, side);
-    return stamp.kind != MPSU_NONE && stamp.kind == now.kind && stamp.operation == now.operation &&
+    return stamp.kind != CHANNEL_NONE && stamp.kind == now.kind &&
+           stamp.operation == now.operation &&
            (stamp.name_check == now.name_check || !has_moved_away(stamp, types));
 }
 

@@ -8,7 +8,7 @@
 enum stamp_side { STAMP_INPUTS, STAMP_OUTPUTS };
 
 struct stamp {
-    enum mpsu_kind kind; /* MPSU_NONE fits no type */
+    enum channel_kind kind; /* CHANNEL_NONE fits no type */
     uint8_t channels;
     char operation;
     uint16_t name_check;

@@ -9,8 +9,8 @@
 static bool is_configured(const struct config *config, const char *name, size_t length)
 {
     for (size_t i = 0; i < config->rack_count; i++) {
-        if (strlen(config->racks[i].name) == length &&
-            strncmp(config->racks[i].name, name, length) == 0) {
+        if (strlen(config->racks[i].device.name) == length &&
+            strncmp(config->racks[i].device.name, name, length) == 0) {
             return true;
         }
     }

@@ -3,10 +3,10 @@
 
 enum { MAX_WAITING_READERS = 65536 };
 
-static bool needs_line(const struct rack_plan *plan)
+static bool needs_line(const struct device_plan *plan)
 {
     for (size_t i = 0; i < plan->count; i++) {
-        if (rack_uses_line(plan->actions[i].verb)) {
+        if (device_uses_line(plan->actions[i].verb)) {
             return true;
         }
     }
@@ -14,21 +14,21 @@ static bool needs_line(const struct rack_plan *plan)
 }
 
 /* Commands and settings do not count: a SCADA that acknowledges a trip says nothing of the PLC. */
-static bool feeds_watchdog(const struct rack *rack, const struct rack_plan *plan,
-                           const struct rack_origin *origin)
+static bool feeds_watchdog(const struct rack *rack, const struct device_plan *plan,
+                           const struct device_origin *origin)
 {
     bool feeds = false;
     for (size_t i = 0; i < plan->count; i++) {
-        feeds |= plan->actions[i].verb == RACK_WRITE || plan->actions[i].verb == RACK_HEARTBEAT;
+        feeds |= plan->actions[i].verb == DEVICE_WRITE || plan->actions[i].verb == DEVICE_HEARTBEAT;
     }
     return feeds && (origin->priority || rack->config.watchdog_feed == CONFIG_FEED_ANY);
 }
 
-static bool has_modules_for(const struct rack *rack, const struct rack_plan *plan)
+static bool has_modules_for(const struct rack *rack, const struct device_plan *plan)
 {
     for (size_t i = 0; i < plan->count; i++) {
-        const struct rack_action *action = &plan->actions[i];
-        if (rack_uses_line(action->verb) && action->verb != RACK_RESTART &&
+        const struct device_action *action = &plan->actions[i];
+        if (device_uses_line(action->verb) && action->verb != DEVICE_RESTART &&
             roster_usable_slot(rack->roster, action->module) == RACK_NO_SLOT) {
             return false;
         }
@@ -36,49 +36,49 @@ static bool has_modules_for(const struct rack *rack, const struct rack_plan *pla
     return true;
 }
 
-static enum rack_outcome admit(const struct rack *rack, const struct rack_plan *plan,
-                               const struct rack_origin *origin)
+static enum device_outcome admit(const struct rack *rack, const struct device_plan *plan,
+                                 const struct device_origin *origin)
 {
     if (rack->stop.requested_at != 0 || watchdog_refuses(&rack->watchdog, origin->arrived_at)) {
-        return RACK_BUSY;
+        return DEVICE_BUSY;
     }
     if (!needs_line(plan)) {
-        return RACK_DONE;
+        return DEVICE_DONE;
     }
-    if (watchdog_is_latched(&rack->watchdog) && rack_actions_write(plan->actions, plan->count)) {
-        return RACK_LATCHED;
+    if (watchdog_is_latched(&rack->watchdog) && device_actions_write(plan->actions, plan->count)) {
+        return DEVICE_LATCHED;
     }
     if (!rack->image.link_up || !has_modules_for(rack, plan)) {
-        return RACK_NO_ANSWER;
+        return DEVICE_NO_ANSWER;
     }
     if (jobs_are_overtaken(rack, plan->actions, plan->count, origin->arrived_at)) {
-        return RACK_BUSY;
+        return DEVICE_BUSY;
     }
     if (repeats_spare_the_line(rack, plan->actions, plan->count) &&
         !repeats_must_queue(rack, plan)) {
-        return RACK_DONE;
+        return DEVICE_DONE;
     }
-    return queue_has_room(&rack->queue, origin) ? RACK_PENDING : RACK_BUSY;
+    return queue_has_room(&rack->queue, origin) ? DEVICE_PENDING : DEVICE_BUSY;
 }
 
 /* Returns what would become of the plan now. Even a write that cannot be taken shows that its
  * master is alive. */
-static enum rack_outcome receive(struct rack *rack, const struct rack_plan *plan,
-                                 const struct rack_origin *origin)
+static enum device_outcome receive(struct rack *rack, const struct device_plan *plan,
+                                   const struct device_origin *origin)
 {
     debts_watch(rack, origin->arrived_at);
-    enum rack_outcome outcome = admit(rack, plan, origin);
+    enum device_outcome outcome = admit(rack, plan, origin);
     if (feeds_watchdog(rack, plan, origin)) {
         watchdog_feed(&rack->watchdog, answers_master_of(origin), origin->arrived_at,
-                      outcome == RACK_DONE || outcome == RACK_PENDING);
+                      outcome == DEVICE_DONE || outcome == DEVICE_PENDING);
         publish_watchdog(rack);
     }
     return outcome;
 }
 
-static struct rack_origin dated(const struct rack_origin *origin)
+static struct device_origin dated(const struct device_origin *origin)
 {
-    struct rack_origin copy = *origin;
+    struct device_origin copy = *origin;
     copy.arrived_at = origin->arrived_at != 0 ? origin->arrived_at : clock_now();
     return copy;
 }
@@ -89,10 +89,10 @@ static void unlock_and_wake(struct rack *rack)
     pthread_cond_signal(&rack->woken);
 }
 
-static void enqueue(struct rack *rack, const struct rack_plan *plan,
-                    const struct rack_origin *origin, struct rack_ticket *ticket)
+static void enqueue(struct rack *rack, const struct device_plan *plan,
+                    const struct device_origin *origin, struct device_ticket *ticket)
 {
-    struct rack_job *job = queue_new_job(plan->actions, plan->count);
+    struct device_job *job = queue_new_job(plan->actions, plan->count);
     job->origin = *origin;
     job->deadline = clock_now() + rack->write_deadline;
     job->answered = ticket == NULL;
@@ -102,8 +102,8 @@ static void enqueue(struct rack *rack, const struct rack_plan *plan,
     jobs_add(rack, job);
 }
 
-static void do_at_once(struct rack *rack, const struct rack_plan *plan,
-                       const struct rack_origin *origin)
+static void do_at_once(struct rack *rack, const struct device_plan *plan,
+                       const struct device_origin *origin)
 {
     jobs_claim(rack, plan->actions, plan->count, origin->arrived_at);
     for (size_t i = 0; i < plan->count; i++) {
@@ -111,31 +111,31 @@ static void do_at_once(struct rack *rack, const struct rack_plan *plan,
     }
 }
 
-enum rack_outcome rack_submit(struct rack *rack, const struct rack_plan *plan,
-                              const struct rack_origin *origin, struct rack_ticket *ticket)
+enum device_outcome rack_submit(struct rack *rack, const struct device_plan *plan,
+                                const struct device_origin *origin, struct device_ticket *ticket)
 {
     pthread_mutex_lock(&rack->lock);
-    const struct rack_origin sender = dated(origin);
-    enum rack_outcome outcome = receive(rack, plan, &sender);
-    if (outcome == RACK_PENDING) {
+    const struct device_origin sender = dated(origin);
+    enum device_outcome outcome = receive(rack, plan, &sender);
+    if (outcome == DEVICE_PENDING) {
         enqueue(rack, plan, &sender, ticket);
-    } else if (outcome == RACK_DONE) {
+    } else if (outcome == DEVICE_DONE) {
         do_at_once(rack, plan, &sender);
     }
     unlock_and_wake(rack);
-    return outcome == RACK_PENDING && ticket == NULL ? RACK_DONE : outcome;
+    return outcome == DEVICE_PENDING && ticket == NULL ? DEVICE_DONE : outcome;
 }
 
-void rack_announce(struct rack *rack, const struct rack_plan *plan,
-                   const struct rack_origin *origin)
+void rack_announce(struct rack *rack, const struct device_plan *plan,
+                   const struct device_origin *origin)
 {
     pthread_mutex_lock(&rack->lock);
-    const struct rack_origin sender = dated(origin);
+    const struct device_origin sender = dated(origin);
     receive(rack, plan, &sender);
     unlock_and_wake(rack);
 }
 
-void rack_excuse_master(struct rack *rack, const struct rack_origin *origin, bool is_waiting)
+void rack_excuse_master(struct rack *rack, const struct device_origin *origin, bool is_waiting)
 {
     pthread_mutex_lock(&rack->lock);
     if (is_waiting) {
@@ -160,18 +160,18 @@ static uint64_t worth_asking(const struct rack *rack, uint64_t slots)
     return rack->image.link_up ? slots & askable : 0;
 }
 
-enum rack_outcome rack_demand(struct rack *rack, uint64_t slots, const struct rack_origin *origin,
-                              struct rack_ticket *ticket)
+enum device_outcome rack_demand(struct rack *rack, uint64_t slots,
+                                const struct device_origin *origin, struct device_ticket *ticket)
 {
-    enum rack_outcome outcome = RACK_PENDING;
+    enum device_outcome outcome = DEVICE_PENDING;
     pthread_mutex_lock(&rack->lock);
     slots = worth_asking(rack, slots);
     if (slots == 0) {
-        outcome = RACK_NO_ANSWER;
+        outcome = DEVICE_NO_ANSWER;
     } else if (rack->stop.requested_at != 0 || rack->demand.count >= MAX_WAITING_READERS) {
-        outcome = RACK_BUSY;
+        outcome = DEVICE_BUSY;
     } else {
-        struct rack_job *job = queue_new_job(NULL, 0);
+        struct device_job *job = queue_new_job(NULL, 0);
         job->origin = *origin;
         job->awaited_slots = slots;
         answers_await(rack, job, origin, ticket);
@@ -181,34 +181,15 @@ enum rack_outcome rack_demand(struct rack *rack, uint64_t slots, const struct ra
     return outcome;
 }
 
-enum rack_outcome rack_await_writes(struct rack *rack, const struct rack_origin *origin,
-                                    struct rack_ticket *ticket)
+enum device_outcome rack_await_writes(struct rack *rack, const struct device_origin *origin,
+                                      struct device_ticket *ticket)
 {
     pthread_mutex_lock(&rack->lock);
-    struct rack_job *last = queue_last_of(&rack->queue, origin);
+    struct device_job *last = queue_last_of(&rack->queue, origin);
     bool waits = last != NULL && last->answered && last->ticket == NULL;
     if (waits) {
         answers_await(rack, last, origin, ticket);
     }
     pthread_mutex_unlock(&rack->lock);
-    return waits ? RACK_PENDING : RACK_DONE;
-}
-
-void rack_ticket_stop_waiting(struct rack_ticket *ticket)
-{
-    if (ticket->job != NULL) {
-        struct rack *rack = ticket->job->rack;
-        pthread_mutex_lock(&rack->lock);
-        answers_release_watchdog(rack, ticket->job);
-        unlock_and_wake(rack);
-    }
-}
-
-void rack_ticket_abandon(struct rack_ticket *ticket)
-{
-    rack_ticket_stop_waiting(ticket);
-    if (ticket->job != NULL) {
-        ticket->job->ticket = NULL;
-        ticket->job = NULL;
-    }
+    return waits ? DEVICE_PENDING : DEVICE_DONE;
 }

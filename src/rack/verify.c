@@ -10,18 +10,18 @@ static const double analog_tolerance_volts = 0.1;
 
 static const struct verify_verdict read_again = {VERIFY_READ_AGAIN, 0};
 
-static double distance(enum mpsu_kind kind, uint16_t a, uint16_t b)
+static double distance(enum channel_kind kind, uint16_t a, uint16_t b)
 {
-    if (kind == MPSU_ANALOG) {
+    if (kind == CHANNEL_ANALOG) {
         return fabs(mpsu_analog_volts(a) - mpsu_analog_volts(b));
     }
     int steps = abs(a - b);
-    return kind == MPSU_COUNTERS && steps > INT16_MAX ? UINT16_MAX + 1 - steps : steps;
+    return kind == CHANNEL_COUNTERS && steps > INT16_MAX ? UINT16_MAX + 1 - steps : steps;
 }
 
-static bool agree(enum mpsu_kind kind, uint16_t a, uint16_t b)
+static bool agree(enum channel_kind kind, uint16_t a, uint16_t b)
 {
-    return distance(kind, a, b) <= (kind == MPSU_ANALOG ? analog_tolerance_volts : 0);
+    return distance(kind, a, b) <= (kind == CHANNEL_ANALOG ? analog_tolerance_volts : 0);
 }
 
 /* With one of three spoiled, this is a true one, or lies between the two that are. */
@@ -63,7 +63,7 @@ static struct verify_verdict judge_by_agreement(const struct verify_case *word)
     }
     return (struct verify_verdict){
         agree(word->kind, latest, readings[0]) ? VERIFY_REJECTED : VERIFY_ACCEPTED,
-        word->kind == MPSU_BITS ? steady_bits(word) : middle_reading(word)};
+        word->kind == CHANNEL_BITS ? steady_bits(word) : middle_reading(word)};
 }
 
 /* How many readings must show a step that the rate allows. */
@@ -112,10 +112,10 @@ static struct verify_verdict judge_counter(const struct verify_case *word)
 
 struct verify_verdict verify_judge(const struct verify_case *word)
 {
-    if (word->kind == MPSU_COUNTERS && word->outlook.has_base) {
+    if (word->kind == CHANNEL_COUNTERS && word->outlook.has_base) {
         return judge_counter(word);
     }
-    if (word->kind == MPSU_COUNTERS || word->is_strict) {
+    if (word->kind == CHANNEL_COUNTERS || word->is_strict) {
         return judge_by_agreement(word);
     }
     return (struct verify_verdict){VERIFY_ACCEPTED, word->readings[0]};

@@ -27,7 +27,7 @@ struct verify_outlook {
 };
 
 struct verify_case {
-    enum mpsu_kind kind;
+    enum channel_kind kind;
     bool is_strict; /* verify = yes */
     struct verify_outlook outlook;
     const uint16_t *readings;

@@ -6,7 +6,7 @@ static void forget(struct word *word)
 {
     bool owes_safe = word->memory.debt == DEBT_SAFE;
     word->memory = (struct word_memory){
-        .value = word->traits.kind == MPSU_ANALOG ? MPSU_ANALOG_ZERO : 0,
+        .value = word->traits.kind == CHANNEL_ANALOG ? MPSU_ANALOG_ZERO : 0,
         .debt = owes_safe ? DEBT_SAFE : DEBT_NONE,
     };
     word->sureness = WORD_ASSUMED;
@@ -61,7 +61,7 @@ static bool is_changed_by(const struct word *word, struct word_write write)
 
 bool word_needs_sending(const struct word *word, struct word_write write)
 {
-    return word->traits.kind != MPSU_COUNTERS || write.keep == 0 || is_changed_by(word, write);
+    return word->traits.kind != CHANNEL_COUNTERS || write.keep == 0 || is_changed_by(word, write);
 }
 
 bool word_is_repeat(const struct word *word, struct word_write write)
@@ -96,7 +96,7 @@ static uint16_t kept_bits(const struct word *word, struct word_write write)
     }
     /* A number that is sent again whole has no bits of its own. */
     bool is_bitwise =
-        word->traits.kind == MPSU_BITS || (word->traits.kind == MPSU_WORDS && has_neighbours);
+        word->traits.kind == CHANNEL_BITS || (word->traits.kind == CHANNEL_WORDS && has_neighbours);
     uint16_t doubtful = is_bitwise ? memory->doubtful : 0;
     return (uint16_t)((memory->value & ~doubtful) | (safe & doubtful));
 }
@@ -120,7 +120,7 @@ void word_end(struct word *word, uint16_t sent, enum word_ending ending)
     }
     word->in_flight = 0;
     /* Writing a preset, or a word of a user's module, may be an act in itself. */
-    bool is_a_state = word->traits.kind == MPSU_BITS || word->traits.kind == MPSU_ANALOG;
+    bool is_a_state = word->traits.kind == CHANNEL_BITS || word->traits.kind == CHANNEL_ANALOG;
     word->repeats = ending == WORD_TAKEN && is_a_state ? REPEATS_MAY_BE_SKIPPED : REPEATS_GO_OUT;
 }
 
@@ -136,7 +136,7 @@ static void owe_safe(struct word *word, enum word_cause cause)
 static void follow_policy(struct word *word, enum config_outputs policy, enum word_cause cause)
 {
     struct word_memory *memory = &word->memory;
-    bool holds_a_state = word->traits.kind != MPSU_COUNTERS;
+    bool holds_a_state = word->traits.kind != CHANNEL_COUNTERS;
     if (policy == CONFIG_OUTPUTS_RESTORE) {
         if (holds_a_state && memory->is_known && memory->debt == DEBT_NONE) {
             memory->debt = DEBT_RESTORE;
@@ -236,7 +236,7 @@ enum word_urgency word_urgency(const struct word *word)
     uint16_t owed = kept_bits(word, WORD_RESEND);
     uint16_t maybe_on = word->memory.value | word->memory.doubtful;
     bool differs = owed != word->memory.value || word->memory.doubtful != 0;
-    if (word->traits.kind != MPSU_BITS) {
+    if (word->traits.kind != CHANNEL_BITS) {
         return differs ? URGENCY_LEVEL_DIFFERS : URGENCY_LEVEL;
     }
     if ((maybe_on & ~owed) != 0) {

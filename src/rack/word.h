@@ -37,7 +37,7 @@ struct word_policy {
 };
 
 struct word_traits {
-    enum mpsu_kind kind;
+    enum channel_kind kind;
     bool has_safe;
     uint16_t safe;
 };

@@ -17,8 +17,8 @@ enum { LINK_TRIES_AT_STOP = 2 };
 struct candidates {
     struct output_debt debt;
     size_t witness;
-    struct rack_job *priority;
-    struct rack_job *ordinary;
+    struct device_job *priority;
+    struct device_job *ordinary;
     size_t demanded;
     size_t scanned;
 };
@@ -102,10 +102,10 @@ static void idle(struct rack *rack, usec_t now, usec_t wake_at)
     thread_wait(&rack->woken, &rack->lock, wake_at);
 }
 
-static struct rack_job *next_job(const struct rack *rack, bool priority, bool scan_waits,
-                                 usec_t now)
+static struct device_job *next_job(const struct rack *rack, bool priority, bool scan_waits,
+                                   usec_t now)
 {
-    struct rack_job *job = queue_choose(&rack->queue, priority);
+    struct device_job *job = queue_choose(&rack->queue, priority);
     size_t slot = job != NULL && scan_waits
                       ? roster_slot(rack->roster, job->actions[job->next_action].module)
                       : RACK_NO_SLOT;
@@ -149,7 +149,7 @@ static bool use_line(struct rack *rack, usec_t now)
 {
     const struct candidates next = find_candidates(rack, now);
     /* A job that needs no exchange needs no turn. */
-    struct rack_job *first_job = next.priority != NULL ? next.priority : next.ordinary;
+    struct device_job *first_job = next.priority != NULL ? next.priority : next.ordinary;
     if (first_job != NULL && actions_are_all_skipped(rack, first_job)) {
         actions_step(rack, first_job);
         return true;
@@ -206,8 +206,8 @@ static void wind_down(struct rack *rack, usec_t now)
 
 static void finish(struct rack *rack)
 {
-    jobs_refuse_waiting(rack, RACK_NO_ANSWER, true);
-    demand_settle(rack, UINT64_MAX, NEVER, RACK_BUSY);
+    jobs_refuse_waiting(rack, DEVICE_NO_ANSWER, true);
+    demand_settle(rack, UINT64_MAX, NEVER, DEVICE_BUSY);
     debts_report_unpaid(rack);
     totals_store_and_answer(rack);
     persist_clean_stop(rack);

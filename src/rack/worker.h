@@ -10,11 +10,11 @@
 
 #include <pthread.h>
 
+#include "device/queue.h"
 #include "formats.h"
 #include "inputs.h"
 #include "line/line.h"
 #include "outputs.h"
-#include "queue.h"
 #include "rack/rack.h"
 #include "roster.h"
 #include "rota.h"
@@ -35,7 +35,7 @@ struct answers {
 };
 
 struct demand {
-    struct rack_job *waiters;
+    struct device_job *waiters;
     size_t count;
     uint64_t slots;
     usec_t last_write_at;
@@ -79,7 +79,7 @@ struct rack {
     usec_t write_deadline;
     struct notices notices;
     struct lineups *lineups;
-    struct rack_observer observer;
+    struct device_observer observer;
     struct rack_image image;
 
     pthread_t thread;
@@ -108,8 +108,8 @@ struct rack {
     struct repeats repeats;
     struct restart restart;
     struct stop stop;
-    struct rack_job *unstored_totals; /* commands that wait for that */
-    struct rack_job *job_on_line;
+    struct device_job *unstored_totals; /* commands that wait for that */
+    struct device_job *job_on_line;
     size_t last_slot; /* of the last exchange */
 };
 
@@ -131,46 +131,46 @@ void persist_clean_stop(struct rack *rack); /* unlocks */
 bool persist_acknowledge(struct rack *rack);
 
 /* answers.c: a master's wait for its answer. */
-enum rack_outcome answers_outcome_of(enum mpsu_result result);
-uint64_t answers_master_of(const struct rack_origin *origin);
-void answers_await(struct rack *rack, struct rack_job *job, const struct rack_origin *origin,
-                   struct rack_ticket *ticket);
-void answers_release_watchdog(struct rack *rack, struct rack_job *job);
+enum device_outcome answers_outcome_of(enum mpsu_result result);
+uint64_t answers_master_of(const struct device_origin *origin);
+void answers_await(struct rack *rack, struct device_job *job, const struct device_origin *origin,
+                   struct device_ticket *ticket);
 /* Gives up a job that is in no list. */
-void answers_give(struct rack *rack, struct rack_job *job, enum rack_outcome outcome);
+void answers_give(struct rack *rack, struct device_job *job, enum device_outcome outcome);
 
 /* totals.c: the command to set a total. */
 /* Stores all that has changed, and then answers those commands. Unlocks. */
 void totals_store_and_answer(struct rack *rack);
 
 /* demand.c: jobs that wait for modules to be read. */
-void demand_add(struct rack *rack, struct rack_job *job);
+void demand_add(struct rack *rack, struct device_job *job);
 void demand_note_write(struct rack *rack, usec_t now);
 /* A reading that began at the given time has ended, well or badly. */
-void demand_settle(struct rack *rack, uint64_t slots, usec_t started_at, enum rack_outcome outcome);
+void demand_settle(struct rack *rack, uint64_t slots, usec_t started_at,
+                   enum device_outcome outcome);
 
 /* jobs.c: jobs in the queue, their order and their ways out of it. */
 /* False unless the action writes to a module that the rack has had. */
-bool jobs_find_place(const struct rack *rack, const struct rack_action *action,
+bool jobs_find_place(const struct rack *rack, const struct device_action *action,
                      struct output_place *place);
-void jobs_add(struct rack *rack, struct rack_job *job);
-void jobs_claim(struct rack *rack, const struct rack_action *actions, size_t count,
+void jobs_add(struct rack *rack, struct device_job *job);
+void jobs_claim(struct rack *rack, const struct device_action *actions, size_t count,
                 usec_t arrived_at);
 /* Whether a write that arrived later has come first to an output of those actions. */
-bool jobs_are_overtaken(const struct rack *rack, const struct rack_action *actions, size_t count,
+bool jobs_are_overtaken(const struct rack *rack, const struct device_action *actions, size_t count,
                         usec_t arrived_at);
-void jobs_leave(struct rack *rack, struct rack_job *job, enum rack_outcome outcome);
+void jobs_leave(struct rack *rack, struct device_job *job, enum device_outcome outcome);
 /* Returns the next deadline. */
 usec_t jobs_expire(struct rack *rack, usec_t now);
-void jobs_refuse_waiting(struct rack *rack, enum rack_outcome outcome, bool even_if_begun);
+void jobs_refuse_waiting(struct rack *rack, enum device_outcome outcome, bool even_if_begun);
 
 /* repeats.c: writes that change nothing. */
 /* Whether none of the actions needs an exchange. */
-bool repeats_spare_the_line(const struct rack *rack, const struct rack_action *actions,
+bool repeats_spare_the_line(const struct rack *rack, const struct device_action *actions,
                             size_t count);
 /* Whether a job in the queue has to come before any of the plan's writes. */
-bool repeats_must_queue(const struct rack *rack, const struct rack_plan *plan);
-void repeats_skip(struct rack *rack, const struct rack_action *action);
+bool repeats_must_queue(const struct rack *rack, const struct device_plan *plan);
+void repeats_skip(struct rack *rack, const struct device_action *action);
 /* When a line that stays idle is given to a skipped word; NEVER if there is none. */
 usec_t repeats_rested_at(const struct rack *rack);
 /* The skipped word whose turn it is. False if a job in the queue is about to change it. */
@@ -232,16 +232,16 @@ enum mpsu_result restart_rack(struct rack *rack); /* unlocks */
 void restart_watch(struct rack *rack, usec_t now);
 
 /* settings.c: the actions that need no line. */
-void settings_apply(struct rack *rack, const struct rack_action *action,
-                    const struct rack_origin *origin);
+void settings_apply(struct rack *rack, const struct device_action *action,
+                    const struct device_origin *origin);
 void settings_reconfigure(struct rack *rack, const struct config_rack *config);
 
 /* actions.c: carrying out a job, one exchange at a time. */
 /* For a setting, or a write that is skipped. */
-void actions_do_without_line(struct rack *rack, const struct rack_action *action,
-                             const struct rack_origin *origin);
-bool actions_are_all_skipped(const struct rack *rack, const struct rack_job *job);
-void actions_step(struct rack *rack, struct rack_job *job); /* unlocks */
+void actions_do_without_line(struct rack *rack, const struct device_action *action,
+                             const struct device_origin *origin);
+bool actions_are_all_skipped(const struct rack *rack, const struct device_job *job);
+void actions_step(struct rack *rack, struct device_job *job); /* unlocks */
 
 /* worker.c: the thread's loop. */
 struct line_hooks worker_line_hooks(struct rack *rack);

@@ -28,7 +28,7 @@ static enum mpsu_result send_word(struct rack *rack, struct output_place place,
 {
     struct rack_module *module = &rack->image.modules[place.slot];
     const struct word before = *outputs_word(rack->outputs, place);
-    bool is_preset = module->type->outputs.kind == MPSU_COUNTERS;
+    bool is_preset = module->type->outputs.kind == CHANNEL_COUNTERS;
     uint16_t sent = outputs_begin(rack->outputs, place, write);
     if (is_preset) {
         counters_may_jump(rack->counters, place.slot, UINT32_C(1) << place.word);

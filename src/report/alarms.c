@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "reading.h"
@@ -9,7 +10,7 @@
 #include "report/tags.h"
 
 struct counting {
-    const struct rack_image *image;
+    struct device *device;
     struct report_tally tally;
 };
 
@@ -32,6 +33,23 @@ static bool lacks_data(struct tag_reading reading)
     return reading.status == TAG_SOURCE_BAD && !tag_is_alarm(reading);
 }
 
+static void count_in_module(struct counting *counting, const struct channel *source)
+{
+    struct report_tally *tally = &counting->tally;
+    size_t at = 0;
+    while (at < tally->module_count && !module_same(tally->modules[at].id, source->module)) {
+        at++;
+    }
+    if (at == REPORT_MAX_MODULES) {
+        return;
+    }
+    if (at == tally->module_count) {
+        tally->modules[tally->module_count++].id = source->module;
+        device_has(counting->device, source, &tally->modules[at].name);
+    }
+    tally->modules[at].count++;
+}
+
 static void count_tag(void *context, const struct config_tag *tag, struct tag_reading reading)
 {
     struct counting *counting = context;
@@ -40,19 +58,26 @@ static void count_tag(void *context, const struct config_tag *tag, struct tag_re
     tally->bad += reading.status == TAG_SOURCE_BAD;
     tally->without_data += lacks_data(reading);
     if (tag_is_alarm(reading)) {
-        const struct rack_module *module = rack_find_module(counting->image, tag->source.module);
         tally->alarms++;
-        if (module != NULL) {
-            tally->slot_alarms[module - counting->image->modules]++;
-        }
+        count_in_module(counting, &tag->source);
     }
 }
 
-struct report_tally report_tally(const struct map_unit *unit, const struct rack_image *image)
+struct report_tally report_tally(const struct map_unit *unit)
 {
-    struct counting counting = {.image = image};
+    struct counting counting = {.device = unit->device};
     report_each_tag(unit, count_tag, &counting);
     return counting.tally;
+}
+
+size_t report_alarms_of(const struct report_tally *tally, const char *module)
+{
+    for (size_t i = 0; i < tally->module_count; i++) {
+        if (strcmp(tally->modules[i].name.text, module) == 0) {
+            return tally->modules[i].count;
+        }
+    }
+    return 0;
 }
 
 static void gather(void *context, const struct config_tag *tag, struct tag_reading reading)
@@ -79,9 +104,9 @@ static int newest_first(const void *first, const void *second)
 static double signal_level(const struct alarm *alarm)
 {
     const struct config_tag *tag = alarm->tag;
-    const struct rack_image *image = rack_lock(alarm->unit->rack);
-    struct rack_value volts = rack_channel_value(image, tag->source, clock_now());
-    rack_unlock(alarm->unit->rack);
+    device_lock(alarm->unit->device);
+    struct channel_value volts = device_value(alarm->unit->device, &tag->source, clock_now());
+    device_unlock(alarm->unit->device);
     bool is_known = tag->scale.signal.kind != SIGNAL_NONE && volts.quality == QUALITY_GOOD;
     return is_known ? volts.value / config_signal_volts(&tag->scale, 1) : NAN;
 }

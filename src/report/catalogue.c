@@ -17,9 +17,10 @@ void report_put_recording(json_t *view, const struct config_tag *tag)
     report_put(view, "record_period_ms", json_integer(tag->record_period_ms));
 }
 
-void report_catalogue_rack(json_t *catalogue, const struct config_rack *rack)
+void report_catalogue_rack(json_t *catalogue, const struct config_device *device)
 {
-    for (const struct config_tag *tag = rack->tags; tag < rack->tags + rack->tag_count; tag++) {
+    for (const struct config_tag *tag = device->tags; tag < device->tags + device->tag_count;
+         tag++) {
         if (tag->record != RECORD_OFF) {
             json_t *entry = json_pack("{so}", "unit", report_text(tag->unit));
             report_put_recording(entry, tag);

@@ -11,7 +11,7 @@
 enum { MOST_PER_CHANNEL = 32 };
 
 struct label {
-    uint32_t channel;
+    struct channel channel;
     const struct config_tag *tag;
     struct tag_reading reading;
 };
@@ -23,20 +23,15 @@ struct report_labels {
     size_t per_channel;
 };
 
-static uint32_t key_of(struct mpsu_channel channel)
-{
-    return (uint32_t)channel.module.index << 24 | (uint32_t)channel.module.number << 16 |
-           (uint32_t)channel.is_output << 8 | channel.number;
-}
-
 static void collect(void *context, const struct config_tag *tag, struct tag_reading reading)
 {
     struct report_labels *labels = context;
-    if (labels->target->kind == REPORT_RACK ||
-        mpsu_same_id(tag->source.module, labels->target->channel.module)) {
+    if (labels->target->kind == REPORT_DEVICE ||
+        module_same(tag->source.module, labels->target->channel.module)) {
         for (unsigned bit = 0; bit < tag->bits; bit++) {
-            labels->sorted[labels->count++] =
-                (struct label){key_of(tag->source) + bit, tag, reading};
+            struct label *label = &labels->sorted[labels->count++];
+            *label = (struct label){tag->source, tag, reading};
+            label->channel.number = (uint8_t)(tag->source.number + bit);
         }
     }
 }
@@ -45,10 +40,8 @@ static int compare(const void *first, const void *second)
 {
     const struct label *a = first;
     const struct label *b = second;
-    if (a->channel != b->channel) {
-        return a->channel < b->channel ? -1 : 1;
-    }
-    return (a->tag > b->tag) - (a->tag < b->tag);
+    int order = channel_compare(&a->channel, &b->channel);
+    return order != 0 ? order : (a->tag > b->tag) - (a->tag < b->tag);
 }
 
 static size_t smaller(size_t a, size_t b)
@@ -66,7 +59,8 @@ struct report_labels *report_labels_new(const struct report_target *target)
     qsort(labels->sorted, labels->count, sizeof *labels->sorted, compare);
     size_t channels = 1;
     for (size_t i = 1; i < labels->count; i++) {
-        channels += labels->sorted[i].channel != labels->sorted[i - 1].channel;
+        channels +=
+            channel_compare(&labels->sorted[i].channel, &labels->sorted[i - 1].channel) != 0;
     }
     size_t share = REPORT_MAX_TAGS_PER_PAGE / channels;
     labels->per_channel = share == 0 ? 1 : smaller(share, MOST_PER_CHANNEL);
@@ -79,12 +73,14 @@ void report_labels_free(struct report_labels *labels)
     free(labels);
 }
 
-static const struct label *first_from(const struct report_labels *labels, uint32_t channel)
+/* The first that does not compare with the channel as less than the bound. */
+static const struct label *first_from(const struct report_labels *labels,
+                                      const struct channel *channel, int bound)
 {
     size_t low = 0;
     for (size_t high = labels->count; low < high;) {
         size_t middle = (low + high) / 2;
-        if (labels->sorted[middle].channel < channel) {
+        if (channel_compare(&labels->sorted[middle].channel, channel) < bound) {
             low = middle + 1;
         } else {
             high = middle;
@@ -93,11 +89,10 @@ static const struct label *first_from(const struct report_labels *labels, uint32
     return &labels->sorted[low];
 }
 
-void report_put_labels(json_t *view, const struct report_labels *labels,
-                       struct mpsu_channel channel)
+void report_put_labels(json_t *view, const struct report_labels *labels, struct channel channel)
 {
-    const struct label *first = first_from(labels, key_of(channel));
-    const struct label *end = first_from(labels, key_of(channel) + 1);
+    const struct label *first = first_from(labels, &channel, 0);
+    const struct label *end = first_from(labels, &channel, 1);
     size_t alarms = 0;
     for (const struct label *label = first; label < end; label++) {
         alarms += tag_is_alarm(label->reading);

@@ -12,7 +12,6 @@ struct report_labels;
 struct report_labels *report_labels_new(const struct report_target *target);
 void report_labels_free(struct report_labels *labels);
 /* Puts "tag_count" and "tags". Where not all fit, those in alarm are the last to be left out. */
-void report_put_labels(json_t *view, const struct report_labels *labels,
-                       struct mpsu_channel channel);
+void report_put_labels(json_t *view, const struct report_labels *labels, struct channel channel);
 
 #endif

@@ -5,6 +5,7 @@
 #include "map/listing.h"
 #include "reading.h"
 #include "report/json.h"
+#include "report/views.h"
 
 #define MAP_KEYS                                                                                   \
     "name", "unit_id", "table", "address", "reference", "type", "access", "unit", "description",   \
@@ -88,12 +89,11 @@ static void visit_entry(void *context, const struct map_entry *entry)
 
 static bool list_addresses(struct listing *listing, struct error *error)
 {
-    struct rack_image image;
-    rack_snapshot(listing->unit->rack, &image);
-    map_list(listing->unit->tags, &image, visit_entry, listing);
-    return image.discovered ||
-           error_set(error, "the map lacks the modules of rack %s, which has not answered yet",
-                     rack_name(listing->unit->rack));
+    const struct device *device = listing->unit->device;
+    return map_list(listing->unit, visit_entry, listing) ||
+           error_set(error, "the map lacks the %s of %s %s, which has not answered yet",
+                     device->driver->views->parse_module != NULL ? "modules" : "channels",
+                     device_noun(device), device_name(device));
 }
 
 static void put_status_address(json_t *row, const struct listing *listing,
@@ -110,7 +110,7 @@ static void put_status_address(json_t *row, const struct listing *listing,
 
 static json_t *tag_row(const struct listing *listing, const struct config_tag *tag)
 {
-    const struct map_entry entry = map_tag_entry(listing->unit->tags, tag);
+    const struct map_entry entry = map_tag_entry(listing->unit, tag);
     json_t *row = row_of(listing, &entry);
     if (!tag->has_address) {
         report_put(row, "table", json_null());
@@ -131,10 +131,10 @@ static json_t *tag_row(const struct listing *listing, const struct config_tag *t
 
 static void list_tags(const struct listing *listing)
 {
-    const struct config_rack *rack = tag_set_config(listing->unit->tags);
-    for (size_t i = 0; i < rack->tag_count; i++) {
-        if (rack->tags[i].has_address || rack->tags[i].has_status_address) {
-            json_t *row = tag_row(listing, &rack->tags[i]);
+    const struct config_device *device = tag_set_config(listing->unit->tags);
+    for (size_t i = 0; i < device->tag_count; i++) {
+        if (device->tags[i].has_address || device->tags[i].has_status_address) {
+            json_t *row = tag_row(listing, &device->tags[i]);
             listing->visit(listing->context, row);
             json_decref(row);
         }

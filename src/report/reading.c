@@ -1,32 +1,31 @@
 #include "reading.h"
 
 #include "map/listing.h"
-#include "mpsu/names.h"
 #include "report/catalogue.h"
 #include "report/json.h"
 #include "report/map.h"
 #include "report/moment.h"
 
-json_t *report_channel_name(const struct map_unit *unit, struct mpsu_channel channel)
+json_t *report_channel_name(const struct map_unit *unit, struct channel channel)
 {
-    char name[CONFIG_MAX_NAME + sizeof(struct mpsu_name) + 1];
-    snprintf(name, sizeof name, "%s.%s", rack_name(unit->rack),
-             mpsu_channel_name(rack_types(unit->rack), channel).text);
+    char name[CONFIG_MAX_NAME + sizeof(struct channel_name) + 1];
+    snprintf(name, sizeof name, "%s.%s", device_name(unit->device),
+             config_channel_name(unit->device->config, &channel).text);
     return report_text(name);
 }
 
-void report_put_reading(json_t *view, struct mpsu_channel channel, struct rack_value reading)
+void report_put_reading(json_t *view, struct channel_value reading)
 {
     bool good = reading.quality == QUALITY_GOOD;
     report_put(view, "value", good ? report_number(reading.value) : json_null());
     report_put(view, "last_value", report_number(reading.value));
-    report_put_code(view, "quality", reading.quality, rack_quality_text(reading.quality));
+    report_put_code(view, "quality", reading.quality, quality_text(reading.quality));
     report_put(view, "age_ms", report_age(reading.assumed ? 0 : reading.at, clock_now()));
-    report_put(view, "output", json_boolean(channel.is_output));
+    report_put(view, "output", json_boolean(reading.is_output));
     report_put(view, "assumed", json_boolean(reading.assumed));
 }
 
-static void put_states(json_t *view, const struct config_tag *tag, struct rack_value reading)
+static void put_states(json_t *view, const struct config_tag *tag, struct channel_value reading)
 {
     json_t *names = tag->states != NULL ? json_array() : json_null();
     for (unsigned value = 0; tag->states != NULL && value < 1U << tag->bits; value++) {
@@ -43,7 +42,7 @@ json_t *report_tag_brief(const struct config_tag *tag, struct tag_reading readin
 {
     json_t *view = json_object();
     report_put(view, "name", report_text(tag->name));
-    report_put_reading(view, tag->source, reading.source);
+    report_put_reading(view, reading.source);
     report_put(view, "unit", report_text(tag->unit));
     report_put(view, "description", report_text(tag->description));
     report_put(view, "type", json_string(map_type_name(tag->type)));
@@ -74,7 +73,7 @@ json_t *report_tag(const struct map_unit *unit, const struct config_tag *tag,
     json_t *view = report_tag_brief(tag, reading);
     report_put(view, "alarm_since",
                reading.alarm_since != 0 ? report_moment(reading.alarm_since) : json_null());
-    report_put(view, "rack", report_text(rack_name(unit->rack)));
+    report_put(view, "rack", report_text(device_name(unit->device)));
     report_put(view, "source", report_channel_name(unit, tag->source));
     put_scale(view, &tag->scale);
     report_put(view, "min", report_number(tag->min));
@@ -82,7 +81,7 @@ json_t *report_tag(const struct map_unit *unit, const struct config_tag *tag,
     report_put(view, "exclusive", json_boolean(tag->exclusive));
     report_put(view, "unit_id", json_integer(unit->id));
     if (tag->has_address) {
-        report_put_address(view, tag->table, tag->address);
+        report_put_address(view, config_tag_table(tag, reading.source.is_output), tag->address);
     }
     return view;
 }

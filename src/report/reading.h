@@ -7,8 +7,8 @@
 #include "map/map.h"
 
 /* "boiler.M204_00.3" */
-json_t *report_channel_name(const struct map_unit *unit, struct mpsu_channel channel);
-void report_put_reading(json_t *view, struct mpsu_channel channel, struct rack_value reading);
+json_t *report_channel_name(const struct map_unit *unit, struct channel channel);
+void report_put_reading(json_t *view, struct channel_value reading);
 /* What it takes to show the tag's value. */
 json_t *report_tag_brief(const struct config_tag *tag, struct tag_reading reading);
 /* That, and the rest of its settings. */

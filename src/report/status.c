@@ -7,10 +7,10 @@
 #include "base/memory.h"
 #include "listeners.h"
 #include "masters.h"
-#include "mpsu/names.h"
 #include "report/alarms.h"
 #include "report/json.h"
 #include "report/moment.h"
+#include "report/views.h"
 
 #define MARK_PERIOD (5 * SECOND)
 
@@ -29,7 +29,7 @@ struct report {
     struct report_sources sources;
     usec_t started_at;
     struct event *marker;
-    struct line_meter meters[CONFIG_MAX_RACKS];
+    struct line_meter meters[CONFIG_MAX_DEVICES];
 };
 
 static void mark_lines(evutil_socket_t fd, short events, void *argument)
@@ -38,11 +38,10 @@ static void mark_lines(evutil_socket_t fd, short events, void *argument)
     (void)events;
     struct report *report = argument;
     for (size_t i = 0; i < report->sources.map->unit_count; i++) {
-        struct rack *rack = report->sources.map->units[i].rack;
+        struct device *device = report->sources.map->units[i].device;
         struct line_meter *meter = &report->meters[i];
         meter->older = meter->newer;
-        meter->newer = (struct line_mark){clock_now(), rack_lock(rack)->wire_time};
-        rack_unlock(rack);
+        meter->newer = (struct line_mark){clock_now(), device_status(device).wire_time};
     }
 }
 
@@ -66,59 +65,11 @@ void report_free(struct report *report)
     free(report);
 }
 
-const struct config_rack *report_rack_config(const struct report *report,
-                                             const struct map_unit *unit)
-{
-    return &report->sources.config->racks[unit - report->sources.map->units];
-}
-
 /* A pty or a device server can outrun the configured baud rate. */
-static double line_use(struct line_mark since, const struct rack_image *image, usec_t now)
+static double line_use(struct line_mark since, const struct device_status *status, usec_t now)
 {
-    double share = (double)(image->wire_time - since.wire_time) / (double)(now - since.at + 1);
+    double share = (double)(status->wire_time - since.wire_time) / (double)(now - since.at + 1);
     return round(fmin(share, 1) * 1000) / 1000;
-}
-
-json_t *report_module(const struct rack_image *image, const struct rack_module *module, usec_t now)
-{
-    const struct mpsu_type *type = module->type;
-    json_t *view = json_object();
-    report_put(view, "name", json_string(mpsu_module_name(image->types, module->id).text));
-    report_put(view, "description", report_text(type != NULL ? type->description : "unknown type"));
-    report_put(view, "known", json_boolean(type != NULL));
-    report_put(view, "present", json_boolean(module->present));
-    report_put(view, "base", module->base != 0 ? json_integer(module->base) : json_null());
-    report_put_code(view, "test", module->test_code, mpsu_test_text(module->test_code));
-    if (type == NULL) {
-        return view;
-    }
-    enum rack_quality quality = rack_module_quality(image, module, now);
-    bool has_inputs = rack_has_inputs(module);
-    report_put_code(view, "quality", quality, rack_quality_text(quality));
-    report_put(view, "age_ms", report_age(has_inputs ? module->read_at : module->written_at, now));
-    report_put(view, "errors", report_count(module->errors));
-    report_put_code(view, "last_result", module->last_result,
-                    mpsu_result_text(module->last_result));
-    if (has_inputs) {
-        report_put(view, "scan", json_boolean(module->scan.scan));
-        report_put(view, "verify", json_boolean(module->scan.verify));
-        report_put(view, "rejected_readings", report_count(module->rejected_readings));
-    }
-    if (mpsu_holds_outputs(type)) {
-        report_put(view, "outputs_confirmed", json_boolean(rack_outputs_confirmed(module)));
-    }
-    return view;
-}
-
-const char *report_rack_trouble(const struct rack_image *image)
-{
-    if (!image->link_up && image->link_fault[0] != '\0') {
-        return image->link_fault;
-    }
-    if (!image->discovered || image->restarting) {
-        return rack_state_text(rack_state(image));
-    }
-    return image->link_up ? NULL : "the link is down";
 }
 
 static void put_tag_counts(json_t *view, const struct map_unit *unit,
@@ -131,61 +82,72 @@ static void put_tag_counts(json_t *view, const struct map_unit *unit,
     report_put(view, "alarms", report_count(tally->alarms));
 }
 
-static void put_line(json_t *view, const struct rack_image *image, double use)
+static void put_line(json_t *view, const struct device_status *status, double use)
 {
-    report_put(view, "framing", json_string(mpsu_framing_describe(&image->framing).text));
-    report_put(view, "scan_cycle_ms", report_ms(image->last_cycle));
-    report_put(view, "scan_cycles", report_count(image->scan_cycles));
+    report_put(view, "scan_cycle_ms", report_ms(status->last_cycle));
+    report_put(view, "scan_cycles", report_count(status->scan_cycles));
     report_put(view, "line_use", report_number(use));
-    report_put(view, "wire_time_ms", report_ms(image->wire_time));
-    report_put(view, "exchanges", report_count(image->exchanges));
-    report_put(view, "failed_exchanges", report_count(image->failed_exchanges));
-    report_put(view, "rejected_readings", report_count(image->rejected_readings));
-    report_put_code(view, "last_result", image->last_result, mpsu_result_text(image->last_result));
-    report_put(view, "writes_waiting", report_count(image->writes_waiting));
-    report_put(view, "advice",
-               image->repeats_crowd_line ? json_string(RACK_REPEATS_ADVICE) : json_null());
+    report_put(view, "wire_time_ms", report_ms(status->wire_time));
+    report_put(view, "exchanges", report_count(status->exchanges));
+    report_put(view, "failed_exchanges", report_count(status->failed_exchanges));
+    report_put(view, "rejected_readings", report_count(status->rejected_readings));
+    report_put_code(view, "last_result", status->last_result,
+                    mpsu_result_text(status->last_result));
+    report_put(view, "writes_waiting", report_count(status->writes_waiting));
 }
 
-static void put_safety(json_t *view, const struct rack_image *image)
+static json_t *text_or_null(const struct error *text)
 {
-    report_put(view, "wrong_rack", json_boolean(image->wrong_rack));
-    report_put(view, "outages", report_count(image->outages));
-    report_put(view, "watchdog_armed", json_boolean(image->watchdog_armed));
-    report_put(view, "watchdog_tripped", json_boolean(image->watchdog_tripped));
-    report_put(view, "watchdog_latched", json_boolean(image->watchdog_latched));
-    report_put_code(view, "store_fault", image->store, rack_store_text(image->store));
-    report_put(view, "warning", image->warning != NULL ? json_string(image->warning) : json_null());
+    return text->text[0] != '\0' ? report_text(text->text) : json_null();
 }
 
-json_t *report_rack(const struct report *report, const struct map_unit *unit)
+static void put_condition(json_t *view, const struct device_summary *summary)
 {
-    struct rack_image image;
-    rack_snapshot(unit->rack, &image);
-    usec_t now = clock_now();
-    const struct port_settings *port = &report_rack_config(report, unit)->port;
-    const char *trouble = report_rack_trouble(&image);
-    json_t *view = json_object();
-    report_put(view, "name", report_text(rack_name(unit->rack)));
-    report_put(view, "unit_id", json_integer(unit->id));
-    report_put(view, "port", report_text(port->path));
-    report_put(view, "baud", json_integer(port->baud));
-    report_put(view, "link_up", json_boolean(image.link_up));
-    report_put(view, "trouble", trouble != NULL ? report_text(trouble) : json_null());
-    report_put_code(view, "state", rack_state(&image), rack_state_text(rack_state(&image)));
-    report_put(view, "scan_stopped", json_boolean(image.scan_stopped));
-    put_safety(view, &image);
-    put_line(view, &image,
-             line_use(report->meters[unit - report->sources.map->units].older, &image, now));
-    const struct report_tally tally = report_tally(unit, &image);
-    put_tag_counts(view, unit, &tally);
-    json_t *modules = json_array();
-    for (size_t slot = 0; slot < image.module_count; slot++) {
-        json_t *module = report_module(&image, &image.modules[slot], now);
-        report_put(module, "alarms", report_count(tally.slot_alarms[slot]));
-        json_array_append_new(modules, module);
+    const struct device_status *status = &summary->status;
+    report_put(view, "link_up", json_boolean(status->link_up));
+    report_put(view, "trouble", text_or_null(&summary->trouble));
+    report_put_code(view, "state", status->state, summary->state_text);
+    report_put(view, "scan_stopped", json_boolean(status->scan_stopped));
+    report_put_code(view, "store_fault", status->store, summary->store_text);
+    report_put(view, "warning", text_or_null(&summary->warning));
+}
+
+static void put_module_alarms(json_t *modules, const struct report_tally *tally)
+{
+    for (size_t i = 0; i < json_array_size(modules); i++) {
+        json_t *module = json_array_get(modules, i);
+        report_put(module, "alarms",
+                   report_count(report_alarms_of(tally, report_text_of(module, "name"))));
     }
-    report_put(view, "modules", modules);
+}
+
+struct device_summary report_summary(struct device *device)
+{
+    struct device_summary summary;
+    device->driver->views->summarize(device, &summary, NULL);
+    return summary;
+}
+
+json_t *report_device(const struct report *report, const struct map_unit *unit)
+{
+    const struct config_device *config = unit->device->config;
+    const struct line_meter *meter = &report->meters[unit - report->sources.map->units];
+    json_t *own = json_pack("{s[]}", "modules");
+    struct device_summary summary;
+    unit->device->driver->views->summarize(unit->device, &summary, own);
+    json_t *view = json_object();
+    report_put(view, "name", report_text(config->name));
+    report_put(view, "kind", json_string(config->kind->rule.word));
+    report_put(view, "unit_id", json_integer(unit->id));
+    report_put(view, "port", report_text(config->port.path));
+    report_put(view, "baud", json_integer(config->port.baud));
+    put_condition(view, &summary);
+    put_line(view, &summary.status, line_use(meter->older, &summary.status, clock_now()));
+    const struct report_tally tally = report_tally(unit);
+    put_tag_counts(view, unit, &tally);
+    put_module_alarms(json_object_get(own, "modules"), &tally);
+    json_object_update(view, own);
+    json_decref(own);
     return view;
 }
 
@@ -229,7 +191,7 @@ json_t *report_status(const struct report *report)
     double alarms = 0;
     double without_data = 0;
     for (size_t i = 0; i < map->unit_count; i++) {
-        json_t *rack = report_rack(report, &map->units[i]);
+        json_t *rack = report_device(report, &map->units[i]);
         alarms += report_number_of(rack, "alarms");
         without_data += report_number_of(rack, "tags_without_data");
         json_array_append_new(racks, rack);
@@ -251,7 +213,7 @@ json_t *report_status(const struct report *report)
 
 static void add_trouble(json_t *lines, const char *owner, const char *trouble)
 {
-    if (trouble != NULL) {
+    if (trouble != NULL && trouble[0] != '\0') {
         struct error line;
         error_set(&line, "%s: %s", owner, trouble);
         json_array_append_new(lines, report_text(line.text));
@@ -263,10 +225,9 @@ json_t *report_troubles(const struct report *report)
     const struct map *map = report->sources.map;
     json_t *lines = json_array();
     for (size_t i = 0; i < map->unit_count; i++) {
-        struct rack *rack = map->units[i].rack;
-        struct rack_image image;
-        rack_snapshot(rack, &image);
-        add_trouble(lines, rack_name(rack), report_rack_trouble(&image));
+        struct device *device = map->units[i].device;
+        const struct device_summary summary = report_summary(device);
+        add_trouble(lines, device_name(device), summary.trouble.text);
     }
     json_t *listeners = listeners_view(&report->sources);
     for (size_t i = 0; i < json_array_size(listeners); i++) {

@@ -17,17 +17,17 @@ void report_each_tag(const struct map_unit *unit,
                                    struct tag_reading reading),
                      void *context)
 {
-    const struct config_rack *config = tag_set_config(unit->tags);
+    const struct config_device *config = tag_set_config(unit->tags);
     for (size_t first = 0; first < config->tag_count; first += TAGS_PER_LOCK) {
         size_t left = config->tag_count - first;
         size_t count = left < TAGS_PER_LOCK ? left : TAGS_PER_LOCK;
         struct tag_reading readings[TAGS_PER_LOCK];
-        const struct rack_image *image = rack_lock(unit->rack);
+        device_lock(unit->device);
         usec_t now = clock_now();
         for (size_t i = 0; i < count; i++) {
-            readings[i] = tag_read(unit->tags, &config->tags[first + i], image, now);
+            readings[i] = tag_read(unit->tags, &config->tags[first + i], now);
         }
-        rack_unlock(unit->rack);
+        device_unlock(unit->device);
         for (size_t i = 0; i < count; i++) {
             visit(context, &config->tags[first + i], readings[i]);
         }

@@ -4,14 +4,14 @@
 #include <string.h>
 
 #include "base/letters.h"
-#include "mpsu/names.h"
+#include "report/views.h"
 
 static const char *name_of(const struct map_unit *unit)
 {
-    return tag_set_config(unit->tags)->name;
+    return device_name(unit->device);
 }
 
-static bool list_racks(const struct map *map, struct error *error)
+static bool list_devices(const struct map *map, struct error *error)
 {
     for (size_t i = 0; i < map->unit_count; i++) {
         error_set(error, "%s%s %s", error->text,
@@ -20,10 +20,17 @@ static bool list_racks(const struct map *map, struct error *error)
     return false;
 }
 
-struct map_unit *report_find_rack(const struct map *map, const char *name, struct error *error)
+/* Its name may then be left out, so that adding another kind of device breaks no script. */
+static bool first_stands_alone(const struct map *map)
+{
+    return map->unit_count == 1 || map->units[0].device->driver != map->units[1].device->driver;
+}
+
+struct map_unit *report_find_device(const struct map *map, const char *name, struct error *error)
 {
     for (size_t i = 0; i < map->unit_count; i++) {
-        if (strcmp(name_of(&map->units[i]), name) == 0 || (*name == '\0' && map->unit_count == 1)) {
+        if (strcmp(name_of(&map->units[i]), name) == 0 ||
+            (*name == '\0' && first_stands_alone(map))) {
             return &map->units[i];
         }
     }
@@ -32,16 +39,16 @@ struct map_unit *report_find_rack(const struct map *map, const char *name, struc
     } else {
         error_set(error, "no rack is named \"%s\"", name);
     }
-    list_racks(map, error);
+    list_devices(map, error);
     return NULL;
 }
 
 static bool find_tag(const struct map *map, const char *name, struct report_target *target)
 {
     for (size_t i = 0; i < map->unit_count; i++) {
-        const struct config_rack *rack = tag_set_config(map->units[i].tags);
-        for (size_t k = 0; k < rack->tag_count; k++) {
-            const struct config_tag *tag = &rack->tags[k];
+        const struct config_device *device = tag_set_config(map->units[i].tags);
+        for (size_t k = 0; k < device->tag_count; k++) {
+            const struct config_tag *tag = &device->tags[k];
             if (strcmp(tag->name, name) == 0) {
                 *target = (struct report_target){REPORT_TAG, &map->units[i], tag->source, tag};
                 return true;
@@ -52,7 +59,7 @@ static bool find_tag(const struct map *map, const char *name, struct report_targ
 }
 
 /* Takes the longest rack name that the text starts with, and the dot after it. */
-static struct map_unit *take_rack(const struct map *map, const char **text)
+static struct map_unit *take_device(const struct map *map, const char **text)
 {
     struct map_unit *found = NULL;
     size_t longest = 0;
@@ -69,26 +76,36 @@ static struct map_unit *take_rack(const struct map *map, const char **text)
     return found;
 }
 
-static bool parse_in_rack(const struct map *map, const char *text, struct report_target *target,
-                          struct error *error)
+static bool parse_in_device(const struct device *device, const char *text,
+                            struct report_target *target, struct error *error)
 {
-    /* All racks have the same. */
-    const struct mpsu_types *types = rack_types(map->units[0].rack);
-    if (strchr(text, '.') != NULL) {
+    const struct report_views *views = device->driver->views;
+    if (strchr(text, '.') != NULL || views->parse_module == NULL) {
         target->kind = REPORT_CHANNEL;
-        return mpsu_parse_channel(types, text, &target->channel, error);
+        return device->config->kind->parse_channel(device->config, text, &target->channel, error);
     }
     target->kind = REPORT_MODULE;
-    return mpsu_parse_module(types, text, &target->channel.module, error);
+    return views->parse_module(device, text, &target->channel.module, error);
 }
 
 /* What is wrong with M204_00.9 is its channel, however like a tag it looks. */
-static bool starts_with_module(const struct map *map, const char *text)
+static bool starts_with_module(const struct device *device, const char *text)
 {
-    char head[sizeof(struct mpsu_name) * 2];
+    const struct report_views *views = device->driver->views;
+    char head[sizeof(struct channel_name) * 2];
     snprintf(head, sizeof head, "%.*s", (int)strcspn(text, "."), text);
-    return mpsu_parse_module(rack_types(map->units[0].rack), head, &(struct mpsu_id){0},
-                             &(struct error){0});
+    return views->parse_module != NULL &&
+           views->parse_module(device, head, &(struct module_id){0}, &(struct error){0});
+}
+
+/* Any short word could be a label, so without its device it counts only if that has it. */
+static bool is_plausible(struct device *device, const struct report_target *target,
+                         struct error *error)
+{
+    struct channel_name part;
+    return !channel_has_label(&target->channel) ||
+           (device_status(device).discovered && device_has(device, &target->channel, &part)) ||
+           error_set(error, "%s has no such channel now", device_name(device));
 }
 
 /* NULL unless a tag has nearly that name. */
@@ -96,9 +113,9 @@ static const char *similar_tag(const struct map *map, const char *typed)
 {
     struct suggestion nearest = {.typed = typed};
     for (size_t i = 0; i < map->unit_count; i++) {
-        const struct config_rack *rack = tag_set_config(map->units[i].tags);
-        for (size_t k = 0; k < rack->tag_count; k++) {
-            suggestion_consider(&nearest, rack->tags[k].name);
+        const struct config_device *device = tag_set_config(map->units[i].tags);
+        for (size_t k = 0; k < device->tag_count; k++) {
+            suggestion_consider(&nearest, device->tags[k].name);
         }
     }
     return suggestion_is_close(&nearest) ? nearest.name : NULL;
@@ -111,7 +128,7 @@ static bool explain_unknown(const struct map *map, const char *name, const char 
 {
     bool has_rack = rest != name;
     const char *similar = NULL;
-    if (!starts_with_module(map, rest)) {
+    if (!starts_with_module(map->units[0].device, rest)) {
         similar = similar_tag(map, name);
         similar = similar == NULL && has_rack ? similar_tag(map, rest) : similar;
     }
@@ -134,19 +151,21 @@ bool report_find_target(const struct map *map, const char *name, struct report_t
         return true;
     }
     const char *rest = name;
-    *target = (struct report_target){.kind = REPORT_RACK, .unit = take_rack(map, &rest)};
+    *target = (struct report_target){.kind = REPORT_DEVICE, .unit = take_device(map, &rest)};
     if (target->unit != NULL && *rest == '\0') {
         return true;
     }
-    if (!parse_in_rack(map, rest, target, error)) {
+    struct device *device = target->unit != NULL ? target->unit->device : map->units[0].device;
+    if (!parse_in_device(device, rest, target, error) ||
+        (target->unit == NULL && !is_plausible(device, target, error))) {
         return explain_unknown(map, name, rest, error);
     }
     if (target->unit != NULL) {
         return true;
     }
-    if (map->unit_count != 1) {
+    if (!first_stands_alone(map)) {
         error_set(error, "say which rack, as in RACK.%s", name);
-        return list_racks(map, error);
+        return list_devices(map, error);
     }
     target->unit = &map->units[0];
     return true;

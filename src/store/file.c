@@ -209,13 +209,13 @@ bool store_is_failing(const struct store_file *file)
     return file != NULL && file->broken;
 }
 
-const uint8_t *store_load(struct store_file *file, struct mpsu_id module)
+const uint8_t *store_load(struct store_file *file, struct module_id module)
 {
     return file != NULL ? records_get(&file->records, module) : NULL;
 }
 
 /* Returns whether there is something to sync. */
-static bool put(struct store_file *file, struct mpsu_id module, const uint8_t *payload)
+static bool put(struct store_file *file, struct module_id module, const uint8_t *payload)
 {
     size_t offset;
     if (file == NULL || !records_put(&file->records, module, payload, &offset)) {
@@ -229,14 +229,14 @@ static bool put(struct store_file *file, struct mpsu_id module, const uint8_t *p
     return false;
 }
 
-void store_save(struct store_file *file, struct mpsu_id module, const uint8_t *payload)
+void store_save(struct store_file *file, struct module_id module, const uint8_t *payload)
 {
     if (put(file, module, payload)) {
         file->unsynced = true;
     }
 }
 
-void store_save_unsynced(struct store_file *file, struct mpsu_id module, const uint8_t *payload)
+void store_save_unsynced(struct store_file *file, struct module_id module, const uint8_t *payload)
 {
     put(file, module, payload);
 }

@@ -76,7 +76,7 @@ bool records_adopt(struct records *records, const uint8_t *bytes, size_t size, s
     return true;
 }
 
-static uint8_t *find(struct records *records, struct mpsu_id module)
+static uint8_t *find(struct records *records, struct module_id module)
 {
     for (size_t place = 0; place < records->format->records; place++) {
         uint8_t *record = record_at(records, place);
@@ -103,13 +103,13 @@ static uint8_t *find_spare(struct records *records)
     return record_at(records, spare);
 }
 
-const uint8_t *records_get(struct records *records, struct mpsu_id module)
+const uint8_t *records_get(struct records *records, struct module_id module)
 {
     const uint8_t *record = find(records, module);
     return record != NULL ? record + KEY_SIZE : NULL;
 }
 
-bool records_put(struct records *records, struct mpsu_id module, const uint8_t *payload,
+bool records_put(struct records *records, struct module_id module, const uint8_t *payload,
                  size_t *offset)
 {
     size_t size = records->format->record_size - (size_t)STORE_RECORD_OVERHEAD;

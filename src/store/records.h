@@ -16,9 +16,9 @@ void records_free(struct records *records);
 /* Takes the content of a file, if all of it is sound, and gives it the format's version. */
 bool records_adopt(struct records *records, const uint8_t *bytes, size_t size, struct error *error);
 
-const uint8_t *records_get(struct records *records, struct mpsu_id module);
+const uint8_t *records_get(struct records *records, struct module_id module);
 /* False if nothing changed. Otherwise *offset is where the changed record starts. */
-bool records_put(struct records *records, struct mpsu_id module, const uint8_t *payload,
+bool records_put(struct records *records, struct module_id module, const uint8_t *payload,
                  size_t *offset);
 
 #endif

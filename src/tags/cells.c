@@ -7,14 +7,15 @@
 enum { PAGE_ADDRESSES = 16 };
 
 /* Counts them, and stores them unless `cells` is NULL. */
-static size_t collect(const struct config_rack *config, enum config_table table,
+static size_t collect(const struct config_device *config, enum config_table table,
                       struct tag_cell *cells)
 {
     size_t count = 0;
     for (size_t i = 0; i < config->tag_count; i++) {
         const struct config_tag *tag = &config->tags[i];
-        bool has_value = tag->has_address && tag->table == table;
-        bool has_status = tag->has_status_address && tag->status_table == table;
+        bool is_also_here = tag->is_also_holding && table == TABLE_HOLDING;
+        bool has_value = tag->has_address && (tag->table == table || is_also_here);
+        bool has_status = tag->has_status_address && (tag->status_table == table || is_also_here);
         if (cells != NULL && has_value) {
             cells[count] =
                 (struct tag_cell){tag, tag->address, (uint8_t)config_tag_width(tag->type), false};
@@ -42,7 +43,7 @@ static size_t skip_to(const struct tag_cells *cells, size_t index, size_t addres
     return index;
 }
 
-struct tag_cells tag_cells_new(const struct config_rack *config, enum config_table table)
+struct tag_cells tag_cells_new(const struct config_device *config, enum config_table table)
 {
     struct tag_cells cells = {.count = collect(config, table, NULL)};
     cells.cells = memory_new(cells.count, sizeof *cells.cells);

@@ -11,7 +11,7 @@ struct tag_cells {
     size_t page_count;
 };
 
-struct tag_cells tag_cells_new(const struct config_rack *config, enum config_table table);
+struct tag_cells tag_cells_new(const struct config_device *config, enum config_table table);
 void tag_cells_free(struct tag_cells *cells);
 /* The index of the first cell that ends after the address; the count if there is none. */
 size_t tag_cells_find(const struct tag_cells *cells, uint16_t address);

@@ -4,24 +4,15 @@
 
 #include "base/memory.h"
 
-/* With room to count on past a side's last channel. */
-static uint32_t key_of(struct mpsu_channel channel)
-{
-    return (uint32_t)channel.module.index << 24 | (uint32_t)channel.module.number << 16 |
-           (uint32_t)channel.is_output << 15 | channel.number;
-}
-
 static int by_source(const void *left, const void *right)
 {
     const struct config_tag *a = *(const struct config_tag *const *)left;
     const struct config_tag *b = *(const struct config_tag *const *)right;
-    if (key_of(a->source) != key_of(b->source)) {
-        return key_of(a->source) < key_of(b->source) ? -1 : 1;
-    }
-    return (a > b) - (a < b);
+    int order = channel_compare(&a->source, &b->source);
+    return order != 0 ? order : (a > b) - (a < b);
 }
 
-struct tag_channels tag_channels_of_all(const struct config_rack *config)
+struct tag_channels tag_channels_of_all(const struct config_device *config)
 {
     struct tag_channels all = {memory_new(config->tag_count, sizeof(struct config_tag *)),
                                config->tag_count};
@@ -38,8 +29,7 @@ struct tag_channels tag_channels_exclusive(const struct tag_channels *all)
     const struct config_tag *last = NULL;
     for (size_t i = 0; i < all->count; i++) {
         const struct config_tag *tag = all->tags[i];
-        if (tag->exclusive && tag->source.is_output &&
-            (last == NULL || key_of(last->source) != key_of(tag->source))) {
+        if (tag->exclusive && (last == NULL || channel_compare(&last->source, &tag->source) != 0)) {
             owners.tags[owners.count++] = last = tag;
         }
     }
@@ -51,13 +41,15 @@ void tag_channels_free(struct tag_channels *channels)
     free(channels->tags);
 }
 
-static size_t count_before(const struct tag_channels *channels, uint32_t key)
+/* Of those that compare with the channel as less than the bound. */
+static size_t count_below(const struct tag_channels *channels, const struct channel *channel,
+                          int bound)
 {
     size_t low = 0;
     size_t high = channels->count;
     while (low < high) {
         size_t middle = low + (high - low) / 2;
-        if (key_of(channels->tags[middle]->source) < key) {
+        if (channel_compare(&channels->tags[middle]->source, channel) < bound) {
             low = middle + 1;
         } else {
             high = middle;
@@ -67,25 +59,8 @@ static size_t count_before(const struct tag_channels *channels, uint32_t key)
 }
 
 struct tag_channels tag_channels_find(const struct tag_channels *channels,
-                                      struct mpsu_channel first, unsigned count)
+                                      const struct channel *channel)
 {
-    size_t start = count_before(channels, key_of(first));
-    return (struct tag_channels){channels->tags + start,
-                                 count_before(channels, key_of(first) + count) - start};
-}
-
-const struct config_tag *tag_channels_written(const struct tag_channels *channels,
-                                              const struct rack_action *write)
-{
-    const struct mpsu_channel first = {.module = write->module, .is_output = true};
-    const struct tag_channels outputs = tag_channels_find(channels, first, UINT8_MAX + 1);
-    for (size_t i = 0; i < outputs.count; i++) {
-        const struct mpsu_channel source = outputs.tags[i]->source;
-        bool is_kept = source.kind == MPSU_BITS &&
-                       (write->keep >> source.number % MPSU_BITS_PER_WORD & 1) != 0;
-        if (mpsu_word_of(source.kind, source.number) == write->word && !is_kept) {
-            return outputs.tags[i];
-        }
-    }
-    return NULL;
+    size_t start = count_below(channels, channel, 0);
+    return (struct tag_channels){channels->tags + start, count_below(channels, channel, 1) - start};
 }

@@ -2,9 +2,14 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/memory.h"
-#include "mpsu/names.h"
+
+static bool is_same_part(const struct channel *a, const struct channel *b)
+{
+    return module_same(a->module, b->module) && strcmp(a->label, b->label) == 0;
+}
 
 struct tag_needs tag_needs_new(const struct tag_channels *all)
 {
@@ -12,7 +17,7 @@ struct tag_needs tag_needs_new(const struct tag_channels *all)
     struct tag_need *need = NULL;
     for (size_t i = 0; i < all->count; i++) {
         const struct config_tag *tag = all->tags[i];
-        if (need == NULL || !mpsu_same_id(tag->source.module, need->first->source.module)) {
+        if (need == NULL || !is_same_part(&tag->source, &need->first->source)) {
             needs.modules = memory_resize(needs.modules, ++needs.count, sizeof *needs.modules);
             need = &needs.modules[needs.count - 1];
             *need = (struct tag_need){.first = tag};
@@ -28,7 +33,7 @@ void tag_needs_free(struct tag_needs *needs)
     free(needs->modules);
 }
 
-static void report(const struct tag_need *need, const char *rack, const struct rack_image *image,
+static void report(const struct tag_need *need, const struct device *device, const char *part,
                    struct log *log)
 {
     const struct config_tag *tag = need->first;
@@ -37,21 +42,19 @@ static void report(const struct tag_need *need, const char *rack, const struct r
         snprintf(others, sizeof others, " and %zu more", need->tag_count - 1);
     }
     log_say(log, LEVEL_WARNING,
-            "%s:%u: rack %s has no %s, so tag %s%s will read as bad; check the source, or fit the "
-            "module",
-            tag->file, tag->line, rack, mpsu_module_name(image->types, tag->source.module).text,
-            tag->name, others);
+            "%s:%u: %s %s has no %s, so tag %s%s will read as bad; check the source, or %s",
+            tag->file, tag->line, device_noun(device), device_name(device), part, tag->name, others,
+            device->config->kind->missing_advice);
 }
 
-void tag_needs_check(struct tag_needs *needs, const char *rack, const struct rack_image *image,
-                     struct log *log)
+void tag_needs_check(struct tag_needs *needs, const struct device *device, struct log *log)
 {
-    for (size_t i = 0; image->discovered && i < needs->count; i++) {
+    for (size_t i = 0; i < needs->count; i++) {
         struct tag_need *need = &needs->modules[i];
-        const struct rack_module *module = rack_find_module(image, need->first->source.module);
-        bool is_missing = module == NULL || !module->present;
+        struct channel_name part;
+        bool is_missing = !device->driver->channels->has(device, &need->first->source, &part);
         if (is_missing && !need->is_reported) {
-            report(need, rack, image, log);
+            report(need, device, part.text, log);
         }
         need->is_reported = is_missing;
     }

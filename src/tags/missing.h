@@ -1,4 +1,4 @@
-/* The modules that tags name, for a warning about those that the rack lacks. */
+/* The modules or labels that tags name, for a warning about those that the device lacks. */
 #ifndef TAGS_MISSING_H
 #define TAGS_MISSING_H
 
@@ -17,7 +17,6 @@ struct tag_needs {
 
 struct tag_needs tag_needs_new(const struct tag_channels *all);
 void tag_needs_free(struct tag_needs *needs);
-void tag_needs_check(struct tag_needs *needs, const char *rack, const struct rack_image *image,
-                     struct log *log);
+void tag_needs_check(struct tag_needs *needs, const struct device *device, struct log *log);
 
 #endif

@@ -5,7 +5,7 @@
 #include "calibration.h"
 
 _Static_assert((int)ARCHIVE_GAP_STATUS == (int)TAG_SOURCE_BAD, "a gap has a bad source's status");
-_Static_assert((int)ARCHIVE_GOOD == (int)QUALITY_GOOD, "records carry the rack's qualities");
+_Static_assert((int)ARCHIVE_GOOD == (int)QUALITY_GOOD, "records carry the device's qualities");
 
 bool tag_clock_stepped(usec_t offset, usec_t other)
 {
@@ -109,7 +109,7 @@ static void note_change(struct tag_recording *recording, const struct config_tag
 void tag_recording_feed(struct tag_recording *recording, const struct config_tag *tag,
                         struct tag_reading reading, struct tag_time time)
 {
-    enum rack_quality quality = reading.source.quality;
+    enum quality quality = reading.source.quality;
     if (quality == QUALITY_NOT_READ && !has_value(recording)) {
         recording->due = 0; /* on the way out of a gap, which is no new cause for one */
         return;

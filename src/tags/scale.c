@@ -52,12 +52,17 @@ double tag_output_raw(const struct config_tag *tag, double value)
     return volts_at(scale, scale->curve == CURVE_SQRT ? share * fabs(share) : share);
 }
 
-/* Whether writing the value would give what the channel carries, once rounded to the rack's step.
+/* A real is taken to come back with six digits. */
+static double half_step(enum channel_kind kind, double raw)
+{
+    return kind == CHANNEL_ANALOG ? 0.0025 : kind == CHANNEL_REAL ? fabs(raw) * 5e-6 : 0.5;
+}
+
+/* Whether writing the value would give what the channel carries, once rounded to the device's step.
  */
 static bool goes_out_as(const struct config_tag *tag, double value, double raw)
 {
-    double half_step = tag->source.kind == MPSU_ANALOG ? 0.0025 : 0.5;
-    return fabs(tag_output_raw(tag, value) - raw) <= half_step * (1 + 1e-9);
+    return fabs(tag_output_raw(tag, value) - raw) <= half_step(tag->source.kind, raw) * (1 + 1e-9);
 }
 
 static double signal_output_value(const struct config_tag *tag, double volts)

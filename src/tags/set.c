@@ -37,7 +37,7 @@ static int by_module_then_file_order(const void *left, const void *right)
 {
     const struct config_tag *a = ((const struct tag_state *)left)->tag;
     const struct config_tag *b = ((const struct tag_state *)right)->tag;
-    int order = tag_compare_modules(a->source.module, b->source.module);
+    int order = module_compare(a->source.module, b->source.module);
     return order != 0 ? order : (a > b) - (a < b);
 }
 
@@ -49,7 +49,7 @@ static int by_name(const void *a, const void *b)
 
 static void build_states(struct tag_set *set, struct archive *archive)
 {
-    const struct config_rack *config = set->config;
+    const struct config_device *config = set->config;
     size_t count = 0;
     for (size_t i = 0; i < config->tag_count; i++) {
         count += needs_state(&config->tags[i], archive);
@@ -74,8 +74,8 @@ static void build_states(struct tag_set *set, struct archive *archive)
 static void build_groups(struct tag_set *set)
 {
     for (size_t i = 0; i < set->state_count; i++) {
-        struct mpsu_id module = set->states[i].tag->source.module;
-        if (i == 0 || !mpsu_same_id(module, set->groups[set->group_count - 1].module)) {
+        struct module_id module = set->states[i].tag->source.module;
+        if (i == 0 || !module_same(module, set->groups[set->group_count - 1].module)) {
             set->groups = memory_resize(set->groups, ++set->group_count, sizeof *set->groups);
             set->groups[set->group_count - 1] =
                 (struct tag_group){.module = module, .states = &set->states[i]};
@@ -84,11 +84,12 @@ static void build_groups(struct tag_set *set)
     }
 }
 
-struct tag_set *tag_set_new(const struct config_rack *config, struct archive *archive,
-                            struct journal journal)
+struct tag_set *tag_set_new(const struct config_device *config, const struct device *device,
+                            struct archive *archive, struct journal journal)
 {
     struct tag_set *set = memory_new(1, sizeof *set);
     set->config = config;
+    set->device = device;
     set->journal = journal;
     set->utc_offset = clock_utc() - clock_now();
     for (int table = 0; table < TABLE_COUNT; table++) {
@@ -123,9 +124,8 @@ void tag_set_free(struct tag_set *set)
 static bool measures_the_same(const struct config_tag *a, const struct config_tag *b)
 {
     return tag_same_scale(a, b) && a->bits == b->bits &&
-           mpsu_same_id(a->source.module, b->source.module) &&
-           a->source.is_output == b->source.is_output && a->source.number == b->source.number &&
-           a->mode == b->mode && (a->mode != TAG_RATE || a->rate_window_ms == b->rate_window_ms);
+           channel_compare(&a->source, &b->source) == 0 && a->mode == b->mode &&
+           (a->mode != TAG_RATE || a->rate_window_ms == b->rate_window_ms);
 }
 
 static bool records_the_same(const struct tag_state *a, const struct tag_state *b)
@@ -189,7 +189,7 @@ void tag_set_inherit(struct tag_set *set, struct tag_set *previous)
     }
 }
 
-const struct config_rack *tag_set_config(const struct tag_set *set)
+const struct config_device *tag_set_config(const struct tag_set *set)
 {
     return set->config;
 }
@@ -203,18 +203,18 @@ const struct tag_cell *tag_set_cells(const struct tag_set *set, enum config_tabl
     return cells->cells + first;
 }
 
-const struct config_tag *tag_set_owner(const struct tag_set *set, const struct rack_action *write)
+const struct config_tag *tag_set_owner(const struct tag_set *set, const struct channel *output)
 {
-    return tag_channels_written(&set->owners, write);
+    const struct tag_channels owners = tag_channels_find(&set->owners, output);
+    return owners.count > 0 ? owners.tags[0] : NULL;
 }
 
 const struct config_tag *tag_set_rival(const struct tag_set *set, const struct config_tag *tag)
 {
-    const struct tag_channels owners = tag_channels_find(&set->owners, tag->source, 1);
-    return owners.count > 0 && !tag->exclusive ? owners.tags[0] : NULL;
+    return tag->exclusive ? NULL : tag_set_owner(set, &tag->source);
 }
 
-void tag_set_warn_of_missing(struct tag_set *set, const struct rack_image *image, struct log *log)
+void tag_set_warn_of_missing(struct tag_set *set, struct log *log)
 {
-    tag_needs_check(&set->needs, set->config->name, image, log);
+    tag_needs_check(&set->needs, set->device, log);
 }

@@ -20,27 +20,20 @@ struct tag_state {
     struct tag_recording recording;
 };
 
-/* What can change in a module's channels with no word from the rack. */
-struct tag_outlook {
-    enum rack_quality inputs;
-    enum rack_quality outputs;
-    uint8_t mask;
-    uint32_t confirmed_words;
-};
-
 /* The states whose source is in one module. */
 struct tag_group {
-    struct mpsu_id module;
+    struct module_id module;
     struct tag_state *states;
     size_t count;
     usec_t seen_at; /* 0 if never */
-    struct tag_outlook outlook;
+    uint64_t outlook;
     usec_t due;       /* UTC: when the first of its recordings needs attention */
     usec_t delay_due; /* when the first of its alarms or loops has waited long enough */
 };
 
 struct tag_set {
-    const struct config_rack *config;
+    const struct config_device *config;
+    const struct device *device;
     struct journal journal;
     struct tag_cells tables[TABLE_COUNT];
     struct tag_channels channels;
@@ -58,18 +51,13 @@ struct tag_set {
     usec_t utc_offset; /* as of the last tick */
 };
 
-static inline int tag_compare_modules(struct mpsu_id a, struct mpsu_id b)
-{
-    return a.index != b.index ? a.index - b.index : a.number - b.number;
-}
-
 /* A reading goes through these three in turn. Only watch.c changes the state, between them. */
 /* The scaled channel: for a rate, the quantity whose change it is. NaN while the loop is faulty. */
-struct rack_value tag_measure(const struct config_tag *tag, const struct rack_image *image,
-                              usec_t now);
+struct channel_value tag_measure(const struct config_tag *tag, const struct device *device,
+                                 usec_t now);
 /* The rate, for a tag that is one. Good only with a value. The state may be NULL. */
-struct rack_value tag_derive(const struct tag_state *state, struct rack_value measured);
+struct channel_value tag_derive(const struct tag_state *state, struct channel_value measured);
 /* Smoothed or held, and with its status. */
-struct tag_reading tag_judge(const struct tag_state *state, struct rack_value derived);
+struct tag_reading tag_judge(const struct tag_state *state, struct channel_value derived);
 
 #endif

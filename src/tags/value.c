@@ -7,41 +7,39 @@
 #include "set.h"
 
 /* A module's inputs are published together, so the bits are of one reading. */
-static struct rack_value read_input(const struct config_tag *tag, const struct rack_image *image,
-                                    usec_t now)
+static struct channel_value read_source(const struct config_tag *tag, const struct device *device,
+                                        usec_t now)
 {
-    struct mpsu_channel channel = tag->source;
-    struct rack_value source = rack_channel_value(image, channel, now);
+    struct channel_value source = device_value(device, &tag->source, now);
     for (unsigned bit = 1; bit < tag->bits; bit++) {
-        channel.number++;
-        source.value += rack_channel_value(image, channel, now).value * (1U << bit);
+        struct channel next = tag->source;
+        next.number = (uint8_t)(next.number + bit);
+        source.value += device_value(device, &next, now).value * (1U << bit);
     }
-    if (tag->mode != TAG_VALUE && !isnan(source.value) && channel.kind == MPSU_COUNTERS) {
-        source.value = (double)rack_find_module(image, channel.module)->totals[channel.number];
+    if (tag->mode != TAG_VALUE && !isnan(source.value) && tag->source.kind == CHANNEL_COUNTERS) {
+        source.value = source.total;
     }
     return source;
 }
 
-struct rack_value tag_measure(const struct config_tag *tag, const struct rack_image *image,
-                              usec_t now)
+struct channel_value tag_measure(const struct config_tag *tag, const struct device *device,
+                                 usec_t now)
 {
-    if (tag->source.is_output) {
-        struct rack_value output = rack_channel_value(image, tag->source, now);
-        output.value = tag_output_value(tag, output.value);
-        return output;
+    struct channel_value source = read_source(tag, device, now);
+    if (source.is_output) {
+        source.value = tag_output_value(tag, source.value);
+    } else if (tag_loop_is_fault(tag_loop_level(tag, source.value))) {
+        source.quality = source.quality == QUALITY_GOOD ? QUALITY_SIGNAL_FAULT : source.quality;
+        source = (struct channel_value){.value = NAN, .quality = source.quality};
+    } else {
+        source.value = tag_input_value(tag, source.value);
     }
-    struct rack_value input = read_input(tag, image, now);
-    if (tag_loop_is_fault(tag_loop_level(tag, input.value))) {
-        input.quality = input.quality == QUALITY_GOOD ? QUALITY_SIGNAL_FAULT : input.quality;
-        return (struct rack_value){.value = NAN, .quality = input.quality};
-    }
-    input.value = tag_input_value(tag, input.value);
-    return input;
+    return source;
 }
 
-struct rack_value tag_derive(const struct tag_state *state, struct rack_value measured)
+struct channel_value tag_derive(const struct tag_state *state, struct channel_value measured)
 {
-    struct rack_value derived = measured;
+    struct channel_value derived = measured;
     bool is_known = !isnan(measured.value);
     if (state != NULL && state->rate != NULL) {
         derived.value = state->rate->per_second;
@@ -55,7 +53,7 @@ struct rack_value tag_derive(const struct tag_state *state, struct rack_value me
 }
 
 /* A good reading that the filter has not had is newer than the filter, and stands as it is. */
-static bool reads_from_filter(const struct tag_state *state, struct rack_value derived)
+static bool reads_from_filter(const struct tag_state *state, struct channel_value derived)
 {
     bool is_smoothed = state->tag->smoothing_ms > 0;
     if (derived.quality == QUALITY_GOOD) {
@@ -64,7 +62,7 @@ static bool reads_from_filter(const struct tag_state *state, struct rack_value d
     return state->smoothing.at != 0 && (is_smoothed || tag_has_live_zero(state->tag));
 }
 
-struct tag_reading tag_judge(const struct tag_state *state, struct rack_value derived)
+struct tag_reading tag_judge(const struct tag_state *state, struct channel_value derived)
 {
     bool is_good = derived.quality == QUALITY_GOOD;
     struct tag_reading reading = {derived, is_good ? TAG_IN_RANGE : TAG_SOURCE_BAD, 0};
@@ -92,11 +90,11 @@ static usec_t alarm_since(const struct tag_set *set, const struct tag_state *sta
                                                  : set->now + set->utc_offset;
 }
 
-struct tag_reading tag_read(const struct tag_set *set, const struct config_tag *tag,
-                            const struct rack_image *image, usec_t now)
+struct tag_reading tag_read(const struct tag_set *set, const struct config_tag *tag, usec_t now)
 {
     const struct tag_state *state = set->state_of[tag - set->config->tags];
-    struct tag_reading reading = tag_judge(state, tag_derive(state, tag_measure(tag, image, now)));
+    struct tag_reading reading =
+        tag_judge(state, tag_derive(state, tag_measure(tag, set->device, now)));
     if (state != NULL && tag_is_alarm(reading)) {
         reading.alarm_since = alarm_since(set, state, reading);
     }
@@ -109,17 +107,19 @@ static double as_written(const struct config_tag *tag, double limit)
     return tag->type == TAG_FLOAT32 && fabs(limit) <= FLT_MAX ? (double)(float)limit : limit;
 }
 
-bool tag_write_action(const struct config_tag *tag, double value, struct rack_action *action)
+bool tag_write_action(const struct tag_set *set, const struct config_tag *tag, double value,
+                      struct device_action *action)
 {
     const struct tag_range range = tag_range_of(tag);
     double least = fmax(tag->min, range.least);
     double most = fmin(tag->max, range.most);
-    if (!tag->source.is_output || !isfinite(value) || value < fmin(least, as_written(tag, least)) ||
-        value > fmax(most, as_written(tag, most))) {
+    if (!channel_may_be_output(&tag->source) || !isfinite(value) ||
+        value < fmin(least, as_written(tag, least)) || value > fmax(most, as_written(tag, most))) {
         return false;
     }
     double within = fmin(fmax(value, least), most);
-    return rack_action_for_channel(tag->source, tag_output_raw(tag, within), action);
+    return set->device->driver->channels->plan_write(set->device, &tag->source,
+                                                     tag_output_raw(tag, within), action);
 }
 
 double tag_pulses_for(const struct config_tag *tag, double value)
@@ -144,7 +144,7 @@ const char *tag_status_text(enum tag_status status)
 const char *tag_quality_text(unsigned quality)
 {
     if (quality <= QUALITY_SIGNAL_FAULT) {
-        return rack_quality_text((enum rack_quality)quality);
+        return quality_text((enum quality)quality);
     }
     if (quality == ARCHIVE_NOT_RECORDING) {
         return "not recording";

@@ -1,4 +1,4 @@
-/* Follows the rack for the tags that have state. All of it runs under the rack's lock. */
+/* Follows the device for the tags that have state. All of it runs under the device's lock. */
 #include <math.h>
 #include <stdlib.h>
 
@@ -9,11 +9,10 @@
 /* Unwatched for longer, as when the process is suspended, a value cannot be said to have held. */
 #define MAX_UNWATCHED (5 * SECOND)
 
-static void follow_loop(const struct tag_set *set, struct tag_state *state,
-                        const struct rack_image *image, struct tag_time time)
+static void follow_loop(const struct tag_set *set, struct tag_state *state, struct tag_time time)
 {
     const struct config_tag *tag = state->tag;
-    const struct rack_value volts = rack_channel_value(image, tag->source, time.now);
+    const struct channel_value volts = device_value(set->device, &tag->source, time.now);
     bool is_known = volts.quality == QUALITY_GOOD && !isnan(volts.value);
     if (tag_loop_follow(&state->loop, is_known ? tag_loop_level(tag, volts.value) : LOOP_UNKNOWN,
                         time.now)) {
@@ -22,7 +21,7 @@ static void follow_loop(const struct tag_set *set, struct tag_state *state,
     }
 }
 
-static void follow_rate(struct tag_state *state, struct rack_value measured)
+static void follow_rate(struct tag_state *state, struct channel_value measured)
 {
     if (measured.quality == QUALITY_GOOD && !isnan(measured.value)) {
         tag_rate_add(state->rate, state->tag->rate_window_ms * MILLISECOND,
@@ -33,7 +32,7 @@ static void follow_rate(struct tag_state *state, struct rack_value measured)
 }
 
 static void follow_limits(const struct tag_set *set, struct tag_state *state,
-                          struct rack_value value, struct tag_time time)
+                          struct channel_value value, struct tag_time time)
 {
     enum tag_status before = state->alarm.status;
     if (value.unset) {
@@ -60,30 +59,29 @@ static void lose_track(struct tag_state *state)
 }
 
 /* A module that is read only when somebody asks grows old in between, and that is no break. */
-static bool awaits_demand(const struct config_tag *tag, const struct rack_image *image,
-                          struct rack_value value)
+static bool awaits_demand(const struct tag_set *set, const struct config_tag *tag,
+                          struct channel_value value)
 {
     return value.quality == QUALITY_SCAN_STOPPED &&
-           !rack_find_module(image, tag->source.module)->scan.scan;
+           device_unscanned(set->device, &tag->source.module) != 0;
 }
 
-static void update_state(const struct tag_set *set, struct tag_state *state,
-                         const struct rack_image *image, struct tag_time time)
+static void update_state(const struct tag_set *set, struct tag_state *state, struct tag_time time)
 {
     const struct config_tag *tag = state->tag;
     if (tag_has_live_zero(tag)) {
-        follow_loop(set, state, image, time);
+        follow_loop(set, state, time);
     }
-    const struct rack_value measured = tag_measure(tag, image, time.now);
+    const struct channel_value measured = tag_measure(tag, set->device, time.now);
     if (state->rate != NULL) {
         follow_rate(state, measured);
     }
-    const struct rack_value derived = tag_derive(state, measured);
+    const struct channel_value derived = tag_derive(state, measured);
     if (derived.quality == QUALITY_GOOD) {
         tag_smoothing_add(&state->smoothing, tag->smoothing_ms * MILLISECOND, derived.value,
                           derived.at);
         follow_limits(set, state, tag_judge(state, derived).source, time);
-    } else if (!awaits_demand(tag, image, derived)) {
+    } else if (!awaits_demand(set, tag, derived)) {
         lose_track(state);
     }
     if (state->recording.series != NULL) {
@@ -96,8 +94,7 @@ static bool was_unwatched(const struct tag_set *set, const struct tag_group *gro
     return group->seen_at != 0 && set->now - group->seen_at > MAX_UNWATCHED;
 }
 
-static void update_group(const struct tag_set *set, struct tag_group *group,
-                         const struct rack_image *image)
+static void update_group(const struct tag_set *set, struct tag_group *group)
 {
     struct tag_time time = {set->now, set->now + set->utc_offset};
     bool has_lapsed = was_unwatched(set, group);
@@ -109,7 +106,7 @@ static void update_group(const struct tag_set *set, struct tag_group *group,
             tag_recording_interrupt(&state->recording, ARCHIVE_LOST,
                                     group->seen_at + set->utc_offset);
         }
-        update_state(set, state, image, time);
+        update_state(set, state, time);
         if (state->recording.due != 0) {
             group->due = usec_min(group->due, state->recording.due);
         }
@@ -120,61 +117,47 @@ static void update_group(const struct tag_set *set, struct tag_group *group,
     }
 }
 
-static struct tag_outlook outlook_of(const struct rack_image *image,
-                                     const struct rack_module *module, usec_t now)
+static uint64_t outlook_of(const struct tag_set *set, const struct tag_group *group)
 {
-    if (module == NULL) {
-        enum rack_quality quality = image->discovered ? QUALITY_GONE : QUALITY_NOT_READ;
-        return (struct tag_outlook){quality, quality, 0, 0};
-    }
-    return (struct tag_outlook){rack_input_quality(image, module, now),
-                                rack_output_quality(image, module), module->scan.mask,
-                                module->confirmed_words};
-}
-
-static bool is_same_outlook(struct tag_outlook a, struct tag_outlook b)
-{
-    return a.inputs == b.inputs && a.outputs == b.outputs && a.mask == b.mask &&
-           a.confirmed_words == b.confirmed_words;
+    return set->device->driver->channels->outlook(set->device, group->module, set->now);
 }
 
 static int compare_with_group(const void *module, const void *group)
 {
-    return tag_compare_modules(*(const struct mpsu_id *)module,
-                               ((const struct tag_group *)group)->module);
+    return module_compare(*(const struct module_id *)module,
+                          ((const struct tag_group *)group)->module);
 }
 
-void tag_set_module_changed(void *set, const struct rack_image *image,
-                            const struct rack_module *module, usec_t now)
+static void module_changed(void *context, struct module_id module, usec_t now)
 {
-    struct tag_set *tags = set;
-    if (tags->group_count == 0) {
+    struct tag_set *set = context;
+    if (set->group_count == 0) {
         return;
     }
-    struct tag_group *group = bsearch(&module->id, tags->groups, tags->group_count,
-                                      sizeof *tags->groups, compare_with_group);
+    struct tag_group *group =
+        bsearch(&module, set->groups, set->group_count, sizeof *set->groups, compare_with_group);
     if (group != NULL) {
-        tags->now = usec_max(tags->now, now);
-        update_group(tags, group, image);
-        group->outlook = outlook_of(image, module, tags->now);
-        group->seen_at = tags->now;
+        set->now = usec_max(set->now, now);
+        update_group(set, group);
+        group->outlook = outlook_of(set, group);
+        group->seen_at = set->now;
     }
 }
 
-static void output_set(void *context, struct mpsu_channel output, double raw, const char *who)
+static void output_set(void *context, struct channel output, double raw, const char *who)
 {
     const struct tag_set *set = context;
-    const struct tag_channels found = tag_channels_find(&set->channels, output, 1);
+    const struct tag_channels found = tag_channels_find(&set->channels, &output);
     for (size_t i = 0; i < found.count; i++) {
         tag_note_write(&set->journal, found.tags[i], tag_output_value(found.tags[i], raw), who);
     }
 }
 
-static void total_set(void *context, struct mpsu_channel counter, uint64_t was, uint64_t total,
+static void total_set(void *context, struct channel counter, uint64_t was, uint64_t total,
                       const char *who)
 {
     const struct tag_set *set = context;
-    const struct tag_channels found = tag_channels_find(&set->channels, counter, 1);
+    const struct tag_channels found = tag_channels_find(&set->channels, &counter);
     for (size_t i = 0; i < found.count; i++) {
         const struct config_tag *tag = found.tags[i];
         struct tag_state *state = set->state_of[tag - set->config->tags];
@@ -189,23 +172,22 @@ static void total_set(void *context, struct mpsu_channel counter, uint64_t was, 
     }
 }
 
-struct rack_observer tag_set_observer(struct tag_set *set)
+struct device_observer tag_set_observer(struct tag_set *set)
 {
-    return (struct rack_observer){tag_set_module_changed, output_set, total_set, set};
+    return (struct device_observer){module_changed, output_set, total_set, set};
 }
 
-void tag_set_tick(struct tag_set *set, const struct rack_image *image, usec_t now, usec_t utc)
+void tag_set_tick(struct tag_set *set, usec_t now, usec_t utc)
 {
     bool has_stepped = tag_clock_stepped(utc - now, set->utc_offset);
     set->utc_offset = utc - now;
     set->now = usec_max(set->now, now);
     for (size_t i = 0; i < set->group_count; i++) {
         struct tag_group *group = &set->groups[i];
-        struct tag_outlook outlook =
-            outlook_of(image, rack_find_module(image, group->module), set->now);
+        uint64_t outlook = outlook_of(set, group);
         if (has_stepped || utc >= group->due || set->now >= group->delay_due ||
-            was_unwatched(set, group) || !is_same_outlook(outlook, group->outlook)) {
-            update_group(set, group, image);
+            was_unwatched(set, group) || outlook != group->outlook) {
+            update_group(set, group);
         }
         group->outlook = outlook;
         group->seen_at = set->now;

@@ -76,10 +76,10 @@ static bool returns_whole(const struct use *use, const struct mpsu_type *type, i
 static void correct_side(const struct use *use, const struct mpsu_side *side, char *text,
                          size_t text_size)
 {
-    static const char *const kinds[] = {[MPSU_BITS] = "bits",
-                                        [MPSU_ANALOG] = "analog",
-                                        [MPSU_WORDS] = "words",
-                                        [MPSU_COUNTERS] = "counters"};
+    static const char *const kinds[] = {[CHANNEL_BITS] = "bits",
+                                        [CHANNEL_ANALOG] = "analog",
+                                        [CHANNEL_WORDS] = "words",
+                                        [CHANNEL_COUNTERS] = "counters"};
     if (use != NULL && tap_request_size_of(use) > 0 &&
         4 * use->by_size[side->request_size] <= use->done &&
         tap_request_size_of(use) != side->request_size) {

@@ -70,7 +70,7 @@ static void count_data(struct use *use, const uint8_t *request, const uint8_t *d
 static void note_modules(struct census *census, const uint8_t *request, const uint8_t *reply,
                          struct body body)
 {
-    const struct mpsu_id id = {request[REQUEST_INDEX], request[REQUEST_NUMBER]};
+    const struct module_id id = {request[REQUEST_INDEX], request[REQUEST_NUMBER]};
     struct mpsu_resources *modules = &census->modules;
     if (id.index != MPSU_SUPERVISOR && modules->count < MPSU_MAX_MODULES &&
         !mpsu_resources_list(modules, id)) {

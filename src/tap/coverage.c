@@ -40,7 +40,7 @@ static void check_unused(const struct census *census, struct tap_findings *findi
         }
         is_checked[index] = true;
         bool unread =
-            type->inputs.kind != MPSU_NONE && !was_done(census, index, type->inputs.operation);
+            type->inputs.kind != CHANNEL_NONE && !was_done(census, index, type->inputs.operation);
         bool unwritten =
             mpsu_holds_outputs(type) && !was_done(census, index, type->outputs.operation);
         size_t used = strlen(list);

@@ -44,7 +44,7 @@ enum role tap_role_of(const uint8_t *request)
 
 struct mpsu_request tap_usual_request(const uint8_t *request)
 {
-    const struct mpsu_id id = {request[REQUEST_INDEX], request[REQUEST_NUMBER]};
+    const struct module_id id = {request[REQUEST_INDEX], request[REQUEST_NUMBER]};
     uint8_t letter = request[REQUEST_OPERATION];
     switch (tap_role_of(request)) {
     case ROLE_TABLE:

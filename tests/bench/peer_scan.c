@@ -36,7 +36,7 @@ int main(int argc, char **argv)
     fputs("ready\n", stderr);
     for (size_t row = 0; fd >= 0;
          row = mpsu_type_at(mpsu_builtin_types(), row + 1) != NULL ? row + 1 : 0) {
-        if (mpsu_type_at(mpsu_builtin_types(), row)->inputs.kind != MPSU_NONE &&
+        if (mpsu_type_at(mpsu_builtin_types(), row)->inputs.kind != CHANNEL_NONE &&
             !scan(fd, mpsu_type_at(mpsu_builtin_types(), row))) {
             break;
         }

@@ -33,8 +33,8 @@ def test_the_page_knows_the_daemons_codes():
         source = re.search(rf"const {name} = (.*?);\n", CODE, re.DOTALL)[1]
         return re.findall(r't\("(.*?)"\)', source)
 
-    assert table("QUALITIES") == texts("rack/image.c", r'\[QUALITY_\w+\] = "(.*)"')
-    assert table("STORE_FAULTS") == texts("rack/image.c", r'\[RACK_STORE_\w+\] = "(.*)"')[1:]
+    assert table("QUALITIES") == texts("device/texts.c", r'\[QUALITY_\w+\] = "(.*)"')
+    assert table("STORE_FAULTS") == texts("device/texts.c", r'\[RACK_STORE_\w+\] = "(.*)"')[1:]
     assert table("SELF_TESTS") == texts("mpsu/codes.c", r'^ +"(.*)",$')
     assert set(table("EVENT_KINDS")) == {
         kind.replace("_", " ") for kind in texts("base/journal.c", r'\] = "(\w+)"')}

@@ -82,7 +82,7 @@ static void check_printed(const char *text, size_t size, const struct tap_findin
     struct config *config = config_parse("f", (const uint8_t *)text, size, &error);
     /* The capture may name a port that cannot be one. */
     require(config != NULL || strstr(error.text, "port") != NULL);
-    require(config == NULL || (config->rack_count == 1 && config->racks[0].tag_count == 0));
+    require(config == NULL || (config->rack_count == 1 && config->racks[0].device.tag_count == 0));
     config_free(config);
 }
 

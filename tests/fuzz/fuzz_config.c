@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "../../src/map/layout.h"
+#include "../../src/rack-driver/layout.h"
 #include "config/config.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
@@ -31,14 +31,14 @@ static void check_tag(const struct mpsu_types *types, const struct config_tag *t
 
 static void check_rack(const struct config_rack *rack)
 {
-    require(rack->unit >= 1 && rack->unit <= 247 && rack->port.path != NULL);
-    require(rack->name[0] != '\0' && strpbrk(rack->name, "./ \t\n") == NULL);
+    require(rack->device.unit >= 1 && rack->device.unit <= 247 && rack->device.port.path != NULL);
+    require(rack->device.name[0] != '\0' && strpbrk(rack->device.name, "./ \t\n") == NULL);
     for (size_t i = 0; i < rack->module_count; i++) {
         const struct mpsu_type *type = mpsu_type_of(rack->types, rack->modules[i].id.index);
         require((uint64_t)rack->modules[i].safe_words >> mpsu_side_words(&type->outputs) == 0);
     }
-    for (size_t i = 0; i < rack->tag_count; i++) {
-        check_tag(rack->types, &rack->tags[i]);
+    for (size_t i = 0; i < rack->device.tag_count; i++) {
+        check_tag(rack->types, &rack->device.tags[i]);
     }
 }
 

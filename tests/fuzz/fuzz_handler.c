@@ -5,6 +5,7 @@
 
 #include "../../src/modbus/replier.h"
 #include "base/bytes.h"
+#include "rack-driver/driver.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
@@ -32,72 +33,80 @@ static const char configuration[] =
     "[tag last]\nsource = a.M204_00.0\naddress = 65534\ntype = int32\n";
 
 struct rack {
+    struct rack_device outside;
     struct rack_image image;
     bool is_locked;
-    enum rack_outcome outcome;
+    enum device_outcome outcome;
     unsigned plans;
 };
 
-const struct rack_image *rack_lock(struct rack *rack)
+static struct rack *rack_of(struct device *device)
 {
-    assert(!rack->is_locked);
-    rack->is_locked = true;
-    return &rack->image;
+    return rack_device_of(device)->rack;
 }
 
-void rack_unlock(struct rack *rack)
+static void lock(struct device *device)
 {
-    rack->is_locked = false;
+    assert(!rack_of(device)->is_locked);
+    rack_of(device)->is_locked = true;
 }
 
-const char *rack_name(const struct rack *rack)
+static void unlock(struct device *device)
 {
-    (void)rack;
-    return "a";
+    rack_of(device)->is_locked = false;
 }
 
-enum rack_outcome rack_submit(struct rack *rack, const struct rack_plan *plan,
-                              const struct rack_origin *origin, struct rack_ticket *ticket)
+static enum device_outcome submit(struct device *device, const struct device_plan *plan,
+                                  const struct device_origin *origin, struct device_ticket *ticket)
 {
+    struct rack *rack = rack_of(device);
     (void)origin;
-    assert(!rack->is_locked && plan->count <= RACK_MAX_ACTIONS);
+    assert(!rack->is_locked && plan->count <= DEVICE_MAX_ACTIONS);
     for (size_t i = 0; i < plan->count; i++) {
-        const struct rack_action *action = &plan->actions[i];
-        assert(action->verb != RACK_WRITE ||
+        const struct device_action *action = &plan->actions[i];
+        assert(action->verb != DEVICE_WRITE ||
                action->word <
                    mpsu_side_words(
                        &mpsu_type_of(mpsu_builtin_types(), action->module.index)->outputs));
         /* The exclusive relay, M203_00.3, has no address of its own. */
-        assert(action->verb != RACK_WRITE ||
-               !mpsu_same_id(action->module, (struct mpsu_id){5, 0}) || action->word != 0 ||
+        assert(action->verb != DEVICE_WRITE ||
+               !module_same(action->module, (struct module_id){5, 0}) || action->word != 0 ||
                (action->keep & 1U << 3) != 0);
     }
     rack->plans++;
-    return ticket != NULL ? RACK_PENDING : rack->outcome;
+    return ticket != NULL ? DEVICE_PENDING : rack->outcome;
 }
 
-void rack_announce(struct rack *rack, const struct rack_plan *plan,
-                   const struct rack_origin *origin)
+static void announce(struct device *device, const struct device_plan *plan,
+                     const struct device_origin *origin)
 {
+    struct rack *rack = rack_of(device);
     (void)origin;
-    assert(!rack->is_locked && plan->count <= RACK_MAX_ACTIONS);
+    assert(!rack->is_locked && plan->count <= DEVICE_MAX_ACTIONS);
 }
 
-enum rack_outcome rack_demand(struct rack *rack, uint64_t slots, const struct rack_origin *origin,
-                              struct rack_ticket *ticket)
+static enum device_outcome demand(struct device *device, uint64_t slots,
+                                  const struct device_origin *origin, struct device_ticket *ticket)
 {
+    struct rack *rack = rack_of(device);
     (void)origin;
     assert(slots != 0 && ticket != NULL);
-    return rack->outcome == RACK_DONE ? RACK_PENDING : rack->outcome;
+    return rack->outcome == DEVICE_DONE ? DEVICE_PENDING : rack->outcome;
 }
 
-enum rack_outcome rack_await_writes(struct rack *rack, const struct rack_origin *origin,
-                                    struct rack_ticket *ticket)
+static enum device_outcome await_writes(struct device *device, const struct device_origin *origin,
+                                        struct device_ticket *ticket)
 {
+    struct rack *rack = rack_of(device);
     (void)origin;
     (void)ticket;
-    return rack->outcome == RACK_DONE ? RACK_DONE : RACK_PENDING;
+    return rack->outcome == DEVICE_DONE ? DEVICE_DONE : DEVICE_PENDING;
 }
+
+static const struct device_jobs jobs = {
+    lock, unlock, submit, await_writes, UINT32_MAX, .announce = announce, .demand = demand};
+static const struct device_driver driver = {
+    .jobs = &jobs, .channels = &rack_channels, .blocks = &rack_blocks};
 
 /* Two of each type, so that a request can run from one block into the next. */
 static void discover(struct rack_image *image, unsigned flags)
@@ -185,8 +194,8 @@ static enum config_word_order order_for(unsigned flags, size_t size)
 
 static void run_steps(struct map_unit *unit, const uint8_t *data, size_t size)
 {
-    static const enum rack_outcome outcomes[] = {RACK_DONE, RACK_REFUSED, RACK_BUSY,
-                                                 RACK_NO_ANSWER};
+    static const enum device_outcome outcomes[] = {DEVICE_DONE, DEVICE_REFUSED, DEVICE_BUSY,
+                                                   DEVICE_NO_ANSWER};
     struct handler handler = {
         .map = &(struct map){.units = unit, .unit_count = 1},
         .diagnostics = &(struct diagnostics){0},
@@ -200,10 +209,10 @@ static void run_steps(struct map_unit *unit, const uint8_t *data, size_t size)
     for (size_t at = 1; at + STEP_HEADER < size; at += STEP_HEADER + handler.request.pdu.size) {
         size_t wanted = 1U + data[at + 2] % PDU_MAX_SIZE;
         size_t left = size - at - STEP_HEADER;
-        unit->rack->outcome = outcomes[data[at] % 4];
+        rack_of(unit->device)->outcome = outcomes[data[at] % 4];
         handler.request = (struct adu){.unit = data[at + 1], .pdu.size = wanted};
         memcpy(handler.request.pdu.bytes, data + at + STEP_HEADER, wanted < left ? wanted : left);
-        run_request(replier, &handler, unit->rack);
+        run_request(replier, &handler, rack_of(unit->device));
     }
     replier_close(replier);
 }
@@ -216,15 +225,17 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct config *config = config_parse("fuzz", (const uint8_t *)configuration,
                                          strlen(configuration), &(struct error){0});
     assert(config != NULL);
-    struct rack rack = {0};
+    struct rack rack = {
+        .outside = {{&driver, config->devices[0]}, .rack = &rack, .image = &rack.image},
+        .image.types = &config->types};
     if (!(data[0] & UNDISCOVERED)) {
         discover(&rack.image, data[0]);
     }
     struct map_unit unit = {
         .id = 1,
         .input_id = INPUT_UNIT,
-        .rack = &rack,
-        .tags = tag_set_new(&config->racks[0], NULL, (struct journal){0}),
+        .device = &rack.outside.device,
+        .tags = tag_set_new(config->devices[0], &rack.outside.device, NULL, (struct journal){0}),
         .write_reply = data[0] & QUEUED ? CONFIG_REPLY_QUEUED : CONFIG_REPLY_CONFIRMED,
     };
     run_steps(&unit, data, size);

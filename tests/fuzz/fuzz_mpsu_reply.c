@@ -18,8 +18,8 @@ static struct mpsu_request request_for(uint8_t row, uint8_t parameter)
     if (type == NULL) {
         return mpsu_request_table();
     }
-    return type->inputs.kind != MPSU_NONE ? mpsu_request_read(type, 0, parameter)
-                                          : mpsu_request_write(type, 0, 0, parameter);
+    return type->inputs.kind != CHANNEL_NONE ? mpsu_request_read(type, 0, parameter)
+                                             : mpsu_request_write(type, 0, 0, parameter);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

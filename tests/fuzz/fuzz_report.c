@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "../../src/monitor/gate.h"
+#include "rack-driver/driver.h"
 #include "report/csv.h"
 #include "report/frame.h"
 #include "report/json.h"
@@ -30,7 +31,11 @@ static void try_frame(const uint8_t *bytes, size_t size)
                                 .result = bytes[2], .size = (uint16_t)(size - FRAME_FIELDS)};
     memcpy(frame.request, bytes + 4, sizeof frame.request);
     memcpy(frame.bytes, bytes + FRAME_FIELDS, frame.size);
-    json_t *view = report_frame(mpsu_builtin_types(), &frame, bytes[3] % (MPSU_MAX_AFFIX + 1U));
+    const struct config_rack config = {.types = mpsu_builtin_types(),
+                                       .framing.reply_prefix.size =
+                                           (uint8_t)(bytes[3] % (MPSU_MAX_AFFIX + 1U))};
+    const struct device rack = {&rack_driver, &config.device};
+    json_t *view = report_frame(frame.protocol == TRACE_DEVICE ? &rack : NULL, &frame);
     require(*report_text_of(view, "text") != '\0');
     json_decref(view);
 }

@@ -58,11 +58,11 @@ static struct evbuffer *write_list(const struct config_rack *rack, enum report_c
     }
     struct evbuffer *out = evbuffer_new();
     report_csv_header(out, style, keys);
-    for (size_t i = 0; i < rack->tag_count; i++) {
+    for (size_t i = 0; i < rack->device.tag_count; i++) {
         json_t *row = json_object();
         for (size_t column = 0; keys[column] != NULL; column++) {
             bool is_number;
-            char *cell = config_cell_of(rack, &rack->tags[i], column, &is_number);
+            char *cell = config_cell_of(&rack->device, &rack->device.tags[i], column, &is_number);
             char *guarded = config_guard(cell != NULL ? cell : "");
             report_put(row, keys[column],
                        cell != NULL && is_number ? report_number(strtod(cell, NULL))

@@ -90,7 +90,7 @@ static void no_terminal_goes_on_unasked_and_every_trip_ends_safe(void **state)
 {
     (void)state;
     static const struct word_traits safes[] = {
-        {MPSU_BITS, true, 0}, {MPSU_BITS, true, 2}, {MPSU_BITS, false, 0}};
+        {CHANNEL_BITS, true, 0}, {CHANNEL_BITS, true, 2}, {CHANNEL_BITS, false, 0}};
     struct search *search = memory_new(1, sizeof *search);
     size_t states = 0;
     unsigned mixes = 3 * 3 * COUNT_OF(safes) * 2;

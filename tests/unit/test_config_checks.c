@@ -30,7 +30,7 @@ static void a_signal_is_any_span_in_ma_or_v(void **state)
         char text[256];
         snprintf(text, sizeof text, ANALOG "signal = %s\n", cases[i].text);
         struct config *config = configs_accept(text);
-        const struct config_tag *tag = config->racks[0].tags;
+        const struct config_tag *tag = config->racks[0].device.tags;
         assert_int_equal(tag->scale.signal.kind, cases[i].signal.kind);
         assert_true(tag->scale.signal.from == cases[i].signal.from &&
                     tag->scale.signal.to == cases[i].signal.to);
@@ -47,7 +47,7 @@ static void a_tag_takes_from_its_sensor_what_it_does_not_say(void **state)
     struct config *config =
         configs_accept(ANALOG "sensor = dp\nhigh = 40\n[sensor dp]\nsignal = 4-20mA\n"
                               "shunt = 100\nlow = 0\nhigh = 16\ncurve = sqrt\nunit = t/h\n");
-    const struct config_tag *tag = config->racks[0].tags;
+    const struct config_tag *tag = config->racks[0].device.tags;
     assert_true(tag->scale.shunt == 100 && tag->scale.low == 0 && tag->scale.high == 40);
     assert_int_equal(tag->scale.curve, CURVE_SQRT);
     assert_string_equal(tag->unit, "t/h");
@@ -71,7 +71,7 @@ static void decimals_show_one_step_of_the_channel(void **state)
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct config *config = configs_accept(cases[i].text);
-        assert_int_equal(config->racks[0].tags[0].decimals, cases[i].decimals);
+        assert_int_equal(config->racks[0].device.tags[0].decimals, cases[i].decimals);
         config_free(config);
     }
 }

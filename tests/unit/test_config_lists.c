@@ -50,8 +50,8 @@ static void every_dialect_gives_the_same_tag(void **state)
     };
     for (size_t i = 0; i < COUNT_OF(lists); i++) {
         struct config *config = accept_list(lists[i]);
-        const struct config_tag *tag = config->racks[0].tags;
-        assert_int_equal(config->racks[0].tag_count, 1);
+        const struct config_tag *tag = config->racks[0].device.tags;
+        assert_int_equal(config->racks[0].device.tag_count, 1);
         assert_string_equal(tag->name, "p");
         assert_true(tag->source.module.number == 1 && tag->source.number == 3);
         assert_true(tag->scale.signal.kind == SIGNAL_CURRENT && tag->scale.signal.from == 4 &&
@@ -102,8 +102,8 @@ static void every_encoding_gives_the_same_words(void **state)
     for (size_t i = 0; i < COUNT_OF(files); i++) {
         struct configs_outcome outcome = configs_read(LISTED, files[i].bytes, files[i].size);
         assert_string_equal(outcome.said, files[i].said);
-        assert_string_equal(outcome.config->racks[0].tags[0].name, "давление");
-        assert_string_equal(outcome.config->racks[0].tags[0].unit, "бар");
+        assert_string_equal(outcome.config->racks[0].device.tags[0].name, "давление");
+        assert_string_equal(outcome.config->racks[0].device.tags[0].unit, "бар");
         config_free(outcome.config);
     }
 }
@@ -127,7 +127,7 @@ static void a_code_page_is_read_rightly_or_named(void **state)
         snprintf(text, sizeof text, BASE_CONFIG "[tag t]\nsource = M204_00.0\ndescription = %s\n",
                  cases[i][0]);
         struct configs_outcome outcome = configs_read(text, "", 0);
-        assert_string_equal(outcome.config->racks[0].tags[0].description, cases[i][1]);
+        assert_string_equal(outcome.config->racks[0].device.tags[0].description, cases[i][1]);
         assert_non_null(strstr(outcome.said, cases[i][2]));
         assert_int_equal(outcome.said[0] == '\0', cases[i][2][0] == '\0');
         config_free(outcome.config);
@@ -142,7 +142,7 @@ static void cells_keep_their_text(void **state)
                     "a #1;\"one; \"\"two\"\",\r\nthree\";M203_00.0;\"стоп; пуск\";Да;Среднее\n"
                     "'007;2\" pipe;M203_00.1;;ЛОЖЬ;нет\n"
                     "'tis;'=1+1;M203_00.2\n");
-    const struct config_tag *tags = config->racks[0].tags;
+    const struct config_tag *tags = config->racks[0].device.tags;
     assert_string_equal(tags[0].name, "a #1");
     assert_string_equal(tags[0].description, "one; \"two\",\nthree");
     assert_string_equal(config_state_name(&tags[0], 1), "пуск");
@@ -173,7 +173,7 @@ static void three_decimals_follow_the_rest_of_the_file(void **state)
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct config *config = accept_list(cases[i].list);
-        assert_true(config->racks[0].tags[0].max == cases[i].max);
+        assert_true(config->racks[0].device.tags[0].max == cases[i].max);
         config_free(config);
     }
 }
@@ -252,7 +252,7 @@ static void what_is_passed_over_gets_one_warning(void **state)
         "warning: s.csv:2: row 2, column A (name): the row has nothing else, and is taken for a "
         "caption\n"
         "warning: s.csv:3: row 3, column E: a column without a heading is ignored\n");
-    assert_int_equal(outcome.config->racks[0].tag_count, 2);
+    assert_int_equal(outcome.config->racks[0].device.tag_count, 2);
     config_free(outcome.config);
 }
 
@@ -303,7 +303,7 @@ static void text_that_a_spreadsheet_would_change_is_guarded(void **state)
         char list[128];
         snprintf(list, sizeof list, "name\tsource\n%s\tM204_00.0\n", cases[i][1]);
         struct config *config = accept_list(list);
-        assert_string_equal(config->racks[0].tags[0].name, cases[i][0]);
+        assert_string_equal(config->racks[0].device.tags[0].name, cases[i][0]);
         config_free(config);
     }
 }

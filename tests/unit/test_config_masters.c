@@ -35,7 +35,7 @@ static void udp_shares_an_address_with_tcp_and_lets_nobody_write(void **state)
                     "[rtu]\nport = /dev/ttyS1\nframing = ascii\n");
     assert_int_equal(config->tcp[1].allow_write.count, 0);
     assert_int_equal(config->rtu[0].port.data_bits, 7);
-    assert_int_equal(config->racks[0].input_unit, 0);
+    assert_int_equal(config->racks[0].device.input_unit, 0);
     config_free(config);
 }
 

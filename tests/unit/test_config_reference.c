@@ -63,7 +63,7 @@ static void the_example_works_as_it_is_and_with_every_setting_switched_on(void *
         line[1] = line[2] == ' ' ? ';' : ' ';
     }
     struct config *config = configs_accept(text);
-    assert_string_equal(config->racks[0].tags[0].unit, "bar");
+    assert_string_equal(config->racks[0].device.tags[0].unit, "bar");
     config_free(config);
     free(text);
 }

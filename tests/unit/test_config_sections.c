@@ -26,8 +26,9 @@ static void the_smallest_file_gets_the_defaults(void **state)
     unsetenv("STATE_DIRECTORY");
     struct config *config = configs_accept("[tcp]\nlisten=0.0.0.0:502\n[rack]\nport=/dev/x");
     const struct config_rack *rack = &config->racks[0];
-    assert_string_equal(rack->name, "rack");
-    assert_true(rack->unit == 1 && rack->port.baud == 9600 && rack->timeout_ms == 3000);
+    assert_string_equal(rack->device.name, "rack");
+    assert_true(rack->device.unit == 1 && rack->device.port.baud == 9600 &&
+                rack->device.timeout_ms == 3000);
     assert_true(rack->watchdog_ms == 0 && rack->on_reconnect == CONFIG_OUTPUTS_KEEP);
     assert_true(lists(&config->tcp[0].allow, "10.1.0.7") && lists(&config->tcp[0].allow, "fd::1"));
     assert_true(lists(&config->tcp[0].allow_write, "127.0.0.1"));
@@ -35,9 +36,9 @@ static void the_smallest_file_gets_the_defaults(void **state)
     assert_false(lists(&config->tcp[0].allow_write, "10.1.0.7"));
     assert_null(config->gateway.control_socket);
     assert_false(config->recorder.enabled || config->monitor.enabled);
-    struct config_module module = config_module_for(rack, (struct mpsu_id){11, 0});
+    struct config_module module = config_module_for(rack, (struct module_id){11, 0});
     assert_true(module.safe_words == 0xFFFF && module.safe[15] == 0x4000);
-    assert_int_equal(config_module_for(rack, (struct mpsu_id){15, 0}).safe_words, 0);
+    assert_int_equal(config_module_for(rack, (struct module_id){15, 0}).safe_words, 0);
     config_free(config);
 }
 
@@ -64,8 +65,8 @@ static void reads_racks_and_access_lists(void **state)
                     "[tcp x]\nlisten = [::]:503\nallow = 10.1.0.0/16,10.3.0.1 fd00::/8\n"
                     "allow_write = None\n[monitor]\nlisten = a:80\nhosts = gw, gw.example");
     const struct config_rack *rack = &config->racks[1];
-    assert_string_equal(rack->port.path, "tcp://moxa:4001");
-    assert_true(rack->unit == 2 && rack->on_stop == CONFIG_OUTPUTS_SAFE);
+    assert_string_equal(rack->device.port.path, "tcp://moxa:4001");
+    assert_true(rack->device.unit == 2 && rack->on_stop == CONFIG_OUTPUTS_SAFE);
     assert_int_equal(rack->framing.size_rule, MPSU_SIZE_WITH_HEADER);
     assert_int_equal(rack->framing.service_rule, MPSU_SERVICE_FIXED);
     assert_int_equal(rack->framing.service_byte, 0x16);

@@ -18,10 +18,10 @@
 static void assert_russian(const void *bytes, size_t size)
 {
     struct config *config = configs_accept_bytes(bytes, size);
-    assert_string_equal(config->racks[0].name, "цех");
-    assert_string_equal(config->racks[0].tags[0].name, "Ё№");
-    assert_int_equal(config->racks[0].tags[0].source.module.index, 6);
-    assert_int_equal(config->racks[0].tags[0].source.number, 3);
+    assert_string_equal(config->racks[0].device.name, "цех");
+    assert_string_equal(config->racks[0].device.tags[0].name, "Ё№");
+    assert_int_equal(config->racks[0].device.tags[0].source.module.index, 6);
+    assert_int_equal(config->racks[0].device.tags[0].source.number, 3);
     config_free(config);
 }
 
@@ -72,9 +72,9 @@ static void takes_any_case_indentation_quotes_and_comments(void **state)
                                            "[rtu]\rport=/dev/b\recho=On\rrs485=TRUE\rpriority=1");
     assert_string_equal(config->tcp[0].listen.host, "::");
     assert_int_equal(config->tcp[0].framing, CONFIG_FRAMING_RTU);
-    assert_string_equal(config->racks[0].name, "boiler");
-    assert_string_equal(config->racks[0].port.path, "/dev/a#1");
-    assert_int_equal(config->racks[0].port.baud, 4800);
+    assert_string_equal(config->racks[0].device.name, "boiler");
+    assert_string_equal(config->racks[0].device.port.path, "/dev/a#1");
+    assert_int_equal(config->racks[0].device.port.baud, 4800);
     assert_true(config->rtu[0].echo && config->rtu[0].port.rs485 && config->rtu[0].priority);
     config_free(config);
 }
@@ -91,11 +91,11 @@ static void keeps_users_text(void **state)
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct config *config = configs_accept(cases[i][0]);
-        assert_string_equal(config->racks[0].tags[0].description, cases[i][1]);
+        assert_string_equal(config->racks[0].device.tags[0].description, cases[i][1]);
         config_free(config);
     }
     struct config *config = configs_accept(BASE_CONFIG "[tag <b>x</b> a.b[1] #2]\nsource=M101_0.0");
-    assert_string_equal(config->racks[0].tags[0].name, "<b>x</b> a.b[1] #2");
+    assert_string_equal(config->racks[0].device.tags[0].name, "<b>x</b> a.b[1] #2");
     config_free(config);
 }
 
@@ -109,8 +109,8 @@ static void long_lines_stay_whole(void **state)
                  BASE_CONFIG ";%0*d\n[tag %0*d]\nsource%*s=%*sM204_00.0\ndescription = %0*d ; c",
                  size, 0, size, 1, size, "", size, "", 3 * size, 7);
         struct config *config = configs_accept(text);
-        assert_int_equal(strlen(config->racks[0].tags[0].name), size);
-        assert_int_equal(strlen(config->racks[0].tags[0].description), 3 * size);
+        assert_int_equal(strlen(config->racks[0].device.tags[0].name), size);
+        assert_int_equal(strlen(config->racks[0].device.tags[0].description), 3 * size);
         config_free(config);
     }
 }
@@ -131,12 +131,13 @@ static void reads_decimal_commas_that_have_one_meaning(void **state)
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct config *config = configs_accept(cases[i].text);
         for (size_t term = 0; term < 4; term++) {
-            assert_true(config->racks[0].tags[0].calibration[term] == cases[i].terms[term]);
+            assert_true(config->racks[0].device.tags[0].calibration[term] == cases[i].terms[term]);
         }
         config_free(config);
     }
     struct config *config = configs_accept(TAG "min = -0,125\nmax = 16,5");
-    assert_true(config->racks[0].tags[0].min == -0.125 && config->racks[0].tags[0].max == 16.5);
+    assert_true(config->racks[0].device.tags[0].min == -0.125 &&
+                config->racks[0].device.tags[0].max == 16.5);
     config_free(config);
 }
 

@@ -35,7 +35,7 @@ static void the_source_decides_the_type_and_the_table(void **state)
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct config *config = configs_accept(cases[i].text);
-        const struct config_tag *tag = &config->racks[0].tags[0];
+        const struct config_tag *tag = &config->racks[0].device.tags[0];
         assert_int_equal(tag->type, cases[i].type);
         assert_int_equal(tag->table, cases[i].table);
         assert_int_equal(tag->status_table, cases[i].status_table);
@@ -52,7 +52,7 @@ static void a_sensor_lends_its_calibration_and_unit(void **state)
         configs_accept(TAG("M204_00.0") "sensor = p" OTHER_TAG "sensor = p\nunit = kPa\n"
                                         "[sensor q]\ncalibration = 9, 9\n"
                                         "[sensor p]\ncalibration = -4, 4, 0, 2\nunit = bar");
-    const struct config_tag *tags = config->racks[0].tags;
+    const struct config_tag *tags = config->racks[0].device.tags;
     assert_true(tags[0].calibration[0] == -4 && tags[1].calibration[3] == 2);
     assert_string_equal(tags[0].unit, "bar");
     assert_string_equal(tags[1].unit, "kPa");
@@ -67,9 +67,9 @@ static void each_rack_and_table_has_its_own_addresses(void **state)
                                                "[tag b]\nsource = boiler.M210_00.0\naddress = 998\n"
                                                "[tag c]\nsource = b.M204_00.0\naddress = "
                                                "998\n[rack b]\nport = /dev/y");
-    assert_int_equal(config->racks[0].tag_count, 2);
-    assert_string_equal(config->racks[1].tags[0].name, "c");
-    assert_int_equal(config->racks[1].tags[0].address, 998);
+    assert_int_equal(config->racks[0].device.tag_count, 2);
+    assert_string_equal(config->racks[1].device.tags[0].name, "c");
+    assert_int_equal(config->racks[1].device.tags[0].address, 998);
     config_free(config);
 }
 
@@ -119,7 +119,7 @@ static void takes_100000_tags_and_no_more(void **state)
     }
     fflush(stream);
     struct config *config = configs_accept(text);
-    assert_string_equal(config->racks[0].tags[99999].name, "t99999");
+    assert_string_equal(config->racks[0].device.tags[99999].name, "t99999");
     config_free(config);
     fputs("[tag more]", stream);
     fclose(stream);

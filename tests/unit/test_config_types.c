@@ -31,8 +31,9 @@ static void a_type_is_known_to_sections_before_it(void **state)
     assert_request(mpsu_request_write(type, 1, 0, 0x81), MPSU_ANY_SIZE,
                    OCTETS(7, 1, 0x63, 0, 0x81, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0));
     const struct config_rack *rack = &config->racks[0];
-    assert_string_equal(mpsu_channel_name(rack->types, rack->tags[0].source).text, "M205_01.out2");
-    assert_int_equal(rack->tags[0].type, TAG_BIT);
+    assert_string_equal(mpsu_channel_name(rack->types, rack->device.tags[0].source).text,
+                        "M205_01.out2");
+    assert_int_equal(rack->device.tags[0].type, TAG_BIT);
     assert_int_equal(rack->modules[0].safe[0], 0x81);
     assert_null(mpsu_type_of(mpsu_builtin_types(), 7));
     config_free(config);

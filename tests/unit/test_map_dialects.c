@@ -20,7 +20,7 @@ struct rack {
     unsigned submitted;
     unsigned announced;
     unsigned awaited;
-    struct rack_action last;
+    struct device_action last;
     struct map_unit unit;
     struct map map;
     struct diagnostics diagnostics;
@@ -28,62 +28,55 @@ struct rack {
     struct replier *replier;
 };
 
-// NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's names
-__typeof__(rack_lock) __wrap_rack_lock;
-__typeof__(rack_unlock) __wrap_rack_unlock;
-__typeof__(rack_name) __wrap_rack_name;
-__typeof__(rack_submit) __wrap_rack_submit;
-__typeof__(rack_announce) __wrap_rack_announce;
-__typeof__(rack_await_writes) __wrap_rack_await_writes;
-
-const struct rack_image *__wrap_rack_lock(struct rack *rack)
+static struct rack *rack_of(struct device *device)
 {
-    return &rack->plant->image;
+    return rack_device_of(device)->rack;
 }
 
-void __wrap_rack_unlock(struct rack *rack)
+static void no_lock(struct device *device)
 {
-    (void)rack;
+    (void)device;
 }
 
-const char *__wrap_rack_name(const struct rack *rack)
-{
-    return rack->plant->config->racks[0].name;
-}
-
-enum rack_outcome __wrap_rack_submit(struct rack *rack, const struct rack_plan *plan,
-                                     const struct rack_origin *origin, struct rack_ticket *ticket)
+static enum device_outcome submit(struct device *device, const struct device_plan *plan,
+                                  const struct device_origin *origin, struct device_ticket *ticket)
 {
     (void)origin;
     (void)ticket;
-    rack->submitted++;
-    rack->last = plan->actions[0];
-    return RACK_DONE;
+    rack_of(device)->submitted++;
+    rack_of(device)->last = plan->actions[0];
+    return DEVICE_DONE;
 }
 
-void __wrap_rack_announce(struct rack *rack, const struct rack_plan *plan,
-                          const struct rack_origin *origin)
+static void announce(struct device *device, const struct device_plan *plan,
+                     const struct device_origin *origin)
 {
     (void)origin;
-    rack->announced++;
-    rack->last = plan->actions[0];
+    rack_of(device)->announced++;
+    rack_of(device)->last = plan->actions[0];
 }
 
-enum rack_outcome __wrap_rack_await_writes(struct rack *rack, const struct rack_origin *origin,
-                                           struct rack_ticket *ticket)
+static enum device_outcome await_writes(struct device *device, const struct device_origin *origin,
+                                        struct device_ticket *ticket)
 {
     (void)origin;
     (void)ticket;
-    rack->awaited++;
-    return RACK_DONE;
+    rack_of(device)->awaited++;
+    return DEVICE_DONE;
 }
-// NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
+
+static const struct device_jobs jobs = {no_lock,      no_lock,    submit,
+                                        await_writes, UINT32_MAX, .announce = announce};
+static const struct device_driver driver = {
+    .jobs = &jobs, .channels = &rack_channels, .blocks = &rack_blocks};
 
 static int set_up(void **state)
 {
     struct rack *rack = test_calloc(1, sizeof *rack);
     plant_set_up(state);
     struct plant *plant = rack->plant = *state;
+    plant->rack.device.driver = &driver;
+    plant->rack.rack = rack;
     plant->now = clock_now();
     plant_load(plant, tags);
     for (size_t slot = 0; slot < SLOT_COUNT; slot++) {
@@ -95,8 +88,8 @@ static int set_up(void **state)
     plant->image.modules[SLOT_M201].inputs[0] = 0x0105;
     plant_publish(plant, SLOT_M201);
     plant_volts(plant, 1.235);
-    rack->unit =
-        (struct map_unit){.id = MAIN, .input_id = INPUTS, .rack = rack, .tags = plant->set};
+    rack->unit = (struct map_unit){
+        .id = MAIN, .input_id = INPUTS, .device = &plant->rack.device, .tags = plant->set};
     rack->map = (struct map){.units = &rack->unit, .unit_count = 1};
     rack->handler =
         (struct handler){.map = &rack->map, .diagnostics = &rack->diagnostics, .may_write = true};

@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "../../src/map/layout.h"
+#include "../../src/rack-driver/layout.h"
 #include "base/error.h"
 #include "support/unit.h"
 

@@ -10,6 +10,7 @@
 /* A unit of the stand-in map. A register reads as its address, and a bit as the lowest bit of it.
  */
 struct fake {
+    struct device device;
     enum map_answer read_answer;
     enum map_answer check_answer;
     enum map_answer write_answer;
@@ -21,6 +22,8 @@ struct fake {
 };
 
 struct bench {
+    struct config_device config;
+    char name[3];
     struct fake fakes[2];
     struct map_unit units[2];
     struct map map;
@@ -32,7 +35,7 @@ struct bench {
 
 static struct fake *fake_of(const struct map_unit *unit)
 {
-    return (struct fake *)(void *)unit->rack;
+    return (struct fake *)(void *)unit->device;
 }
 
 // NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's names
@@ -40,8 +43,7 @@ __typeof__(map_read) __wrap_map_read;
 __typeof__(map_check_read) __wrap_map_check_read;
 __typeof__(map_write) __wrap_map_write;
 __typeof__(map_mask_write) __wrap_map_mask_write;
-__typeof__(rack_name) __wrap_rack_name;
-__typeof__(rack_await_writes) __wrap_rack_await_writes;
+__typeof__(device_await_writes) __wrap_device_await_writes;
 
 enum map_answer __wrap_map_read(struct map_unit *unit, struct map_range range, uint16_t *values,
                                 struct map_caller *caller)
@@ -78,27 +80,24 @@ enum map_answer __wrap_map_mask_write(struct map_unit *unit, uint16_t address, u
                             (const uint16_t[]){and_mask, or_mask}, caller);
 }
 
-const char *__wrap_rack_name(const struct rack *rack)
+enum device_outcome __wrap_device_await_writes(struct device *device,
+                                               const struct device_origin *origin,
+                                               struct device_ticket *ticket)
 {
-    (void)rack;
-    return "ab";
-}
-
-enum rack_outcome __wrap_rack_await_writes(struct rack *rack, const struct rack_origin *origin,
-                                           struct rack_ticket *ticket)
-{
-    (void)rack;
+    (void)device;
     (void)origin;
     (void)ticket;
-    return RACK_PENDING;
+    return DEVICE_PENDING;
 }
 // NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
 
 static int set_up(void **state)
 {
     struct bench *bench = test_calloc(1, sizeof *bench);
+    bench->config.name = memcpy(bench->name, "ab", sizeof bench->name);
     for (uint8_t i = 0; i < 2; i++) {
-        bench->units[i] = (struct map_unit){.id = i + 1, .rack = (void *)&bench->fakes[i]};
+        bench->fakes[i].device.config = &bench->config;
+        bench->units[i] = (struct map_unit){.id = i + 1, .device = &bench->fakes[i].device};
     }
     bench->map = (struct map){.units = bench->units, .unit_count = 2};
     bench->handler =
@@ -332,7 +331,7 @@ static void a_read_waits_for_its_masters_broadcast(void **state)
     bench->handler.request.unit = 1;
     ask(bench, "03 00 01 00 01", 0);
     assert_int_equal(bench->answer.code, MAP_PENDING);
-    handler_resume(&bench->handler, RACK_REFUSED, &bench->answer);
+    handler_resume(&bench->handler, DEVICE_REFUSED, &bench->answer);
     assert_int_equal(bench->answer.code, MAP_OK);
     assert_int_equal(bench->fakes[0].reads, 1);
 }
@@ -347,10 +346,10 @@ static void function_23_reads_what_the_rack_made_of_the_write(void **state)
     assert_true(fake->writer.must_confirm);
     assert_int_equal(fake->reads, 0);
     fake->read_answer = MAP_PENDING;
-    handler_resume(&bench->handler, RACK_DONE, &bench->answer);
+    handler_resume(&bench->handler, DEVICE_DONE, &bench->answer);
     assert_int_equal(bench->answer.code, MAP_PENDING);
     fake->read_answer = MAP_OK;
-    handler_resume(&bench->handler, RACK_NO_ANSWER, &bench->answer);
+    handler_resume(&bench->handler, DEVICE_NO_ANSWER, &bench->answer);
     expect_reply(bench, "17 04 00 03 00 04");
     assert_int_equal(fake->writes, 1);
 }
@@ -368,7 +367,7 @@ static void a_write_that_fails_late_is_an_exception(void **state)
     struct bench *bench = *state;
     bench->fakes[0].write_answer = MAP_PENDING;
     ask(bench, "06 00 01 00 05", 0);
-    handler_resume(&bench->handler, RACK_REFUSED, &bench->answer);
+    handler_resume(&bench->handler, DEVICE_REFUSED, &bench->answer);
     expect_reply(bench, "86 04");
 }
 

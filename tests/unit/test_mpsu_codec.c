@@ -16,7 +16,8 @@ static void supervisor_requests(void **state)
     (void)state;
     assert_request(mpsu_request_table(), -1, OCTETS(0x00, 0x00, 0x4C, 0x00));
     assert_request(mpsu_request_restart(), -1, OCTETS(0x00, 0x00, 0x53, 0x00, 0x00, 0x00));
-    assert_request(mpsu_request_test((struct mpsu_id){6, 2}), 2, OCTETS(0x06, 0x02, 0x54, 0, 0, 0));
+    assert_request(mpsu_request_test((struct module_id){6, 2}), 2,
+                   OCTETS(0x06, 0x02, 0x54, 0, 0, 0));
 }
 
 static void read_requests(void **state)
@@ -206,7 +207,7 @@ static void channel_names(void **state)
         {"МУ01_255.0", "MY01_255.0"},      {"my01_0.1", "MY01_00.out1"},
         {"M230_1.OUT31", "M230_01.out31"}, {"M203_0.out17", "M203_00.17"},
     };
-    struct mpsu_channel channel;
+    struct channel channel;
     struct error error;
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         assert_true(mpsu_parse_channel(mpsu_builtin_types(), cases[i][0], &channel, &error));

@@ -14,7 +14,7 @@ static void expect_port(const char *written, const char *path, enum port_scheme 
     char text[256];
     snprintf(text, sizeof text, RACK "%s", written);
     struct config *config = configs_accept(text);
-    assert_string_equal(config->racks[1].port.path, path);
+    assert_string_equal(config->racks[1].device.port.path, path);
     assert_int_equal(port_scheme(path), scheme);
     assert_int_equal(port_is_tcp(path), scheme != PORT_DEVICE);
     assert_int_equal(port_sets_its_line(path), scheme == PORT_DEVICE || scheme == PORT_RFC2217);

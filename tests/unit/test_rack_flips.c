@@ -96,7 +96,7 @@ static void flip(struct world *world, const uint8_t *request, uint8_t *reply, si
     struct cable *cable = world->context;
     bool strikes = !cable->is_calm && world_random(world, cable->noise.one_reply_in) == 0;
     for (size_t i = 0; i < INPUT_MODULES; i++) {
-        if (mpsu_same_id(world->modules[i].id, MODULE(request[0], request[1]))) {
+        if (module_same(world->modules[i].id, MODULE(request[0], request[1]))) {
             unsigned apart = READINGS_APART * (request[0] == M113 ? 8 : 1);
             strikes &= !cable->noise.keeps_flips_apart || cable->clean_replies[i] >= apart;
             cable->clean_replies[i] = strikes ? 0 : cable->clean_replies[i] + 1;
@@ -110,7 +110,7 @@ static void flip(struct world *world, const uint8_t *request, uint8_t *reply, si
 
 /* Against what the word has truly been since the reading before. */
 static void check_word(struct cable *cable, const struct sample *samples, usec_t since,
-                       enum mpsu_kind kind, uint16_t served)
+                       enum channel_kind kind, uint16_t served)
 {
     uint16_t never_so = UINT16_MAX;
     double lowest = INFINITY;
@@ -121,9 +121,9 @@ static void check_word(struct cable *cable, const struct sample *samples, usec_t
         highest = fmax(highest, mpsu_analog_volts(samples[i].value));
     }
     double volts = mpsu_analog_volts(served);
-    cable->wrong_bits += kind == MPSU_BITS && never_so != 0;
+    cable->wrong_bits += kind == CHANNEL_BITS && never_so != 0;
     cable->wrong_jumps +=
-        kind == MPSU_ANALOG && (volts < lowest - JUMP_VOLTS || volts > highest + JUMP_VOLTS);
+        kind == CHANNEL_ANALOG && (volts < lowest - JUMP_VOLTS || volts > highest + JUMP_VOLTS);
 }
 
 static void check_totals(struct world *world, struct cable *cable, const struct rack_module *module)
@@ -143,7 +143,7 @@ static void check_what_is_served(struct world *world, struct cable *cable)
     for (size_t i = 0; i < INPUT_MODULES; i++) {
         const struct far_module *truth = &world->modules[i];
         const struct rack_module *module = world_module(world, truth->id);
-        enum rack_quality quality = world_quality(world, truth->id);
+        enum quality quality = world_quality(world, truth->id);
         cable->stale_steps += quality == QUALITY_STALE;
         cable->bad_steps +=
             cable->read_at[i] != 0 && quality != QUALITY_GOOD && quality != QUALITY_STALE;

@@ -17,7 +17,7 @@ static void each_part_waits_for_its_handshake(void **state)
 {
     (void)state;
     struct world *world = world_with(ENQUIRY_KEYS, ENQUIRY);
-    assert_int_equal(world_carry_out(world, WRITE(M203, 0x0606)), RACK_DONE);
+    assert_int_equal(world_carry_out(world, WRITE(M203, 0x0606)), DEVICE_DONE);
     assert_string_equal(world->transcript, "> 05\n> 02 06 05 00 43 00 06 06 40 03\n> 06\n");
     world_free(world);
 }
@@ -53,12 +53,12 @@ static void a_write_that_never_got_its_handshake_is_not_confirmed_nor_sent_later
     struct world *world = world_with(ENQUIRY_KEYS, ENQUIRY);
     world->ignores_enquiries = true;
     world->on_tick = answer_out_of_turn;
-    assert_int_equal(world_carry_out(world, WRITE(M203, 1)), RACK_NO_ANSWER);
+    assert_int_equal(world_carry_out(world, WRITE(M203, 1)), DEVICE_NO_ANSWER);
     world->ignores_enquiries = false;
     far_end_echo(world, OCTETS(0x06));
     world_run(world, 5 * SECOND);
     assert_int_equal(world->modules[0].terminals[0], 0);
-    assert_int_equal(world_carry_out(world, WRITE(M203, 2)), RACK_DONE);
+    assert_int_equal(world_carry_out(world, WRITE(M203, 2)), DEVICE_DONE);
     world_free(world);
 }
 
@@ -97,7 +97,7 @@ static void a_reply_that_fails_its_check_gets_no_handshake(void **state)
     (void)state;
     struct world *world = world_with(HANDSHAKE_KEYS, HANDSHAKES);
     world->on_reply = spoil_the_first_write;
-    assert_int_equal(world_carry_out(world, WRITE(M203, 1)), RACK_NO_ANSWER);
+    assert_int_equal(world_carry_out(world, WRITE(M203, 1)), DEVICE_NO_ANSWER);
     assert_int_equal(world->acknowledged, world->requests - 1);
     world_free(world);
 }
@@ -107,15 +107,15 @@ static void one_odd_service_byte_is_not_learned_as_varying(void **state)
     (void)state;
     struct world *world = world_with("", BARE);
     world->on_reply = spoil_the_first_write;
-    assert_int_equal(world_carry_out(world, WRITE(M203, 1)), RACK_NO_ANSWER);
+    assert_int_equal(world_carry_out(world, WRITE(M203, 1)), DEVICE_NO_ANSWER);
     assert_string_equal(world->transcript, "> 05 00 43 00 01 00\n> 03 00 44 00\n");
     world_run(world, SECOND);
-    assert_int_equal(world_carry_out(world, WRITE(M203, 2)), RACK_DONE);
-    assert_int_equal(world_carry_out(world, WRITE(M203, 4)), RACK_DONE);
+    assert_int_equal(world_carry_out(world, WRITE(M203, 2)), DEVICE_DONE);
+    assert_int_equal(world_carry_out(world, WRITE(M203, 4)), DEVICE_DONE);
 
     /* Once a module has borne the byte out twice, it is no longer on trial there. */
     world->service_byte = 0x17;
-    assert_int_equal(world_carry_out(world, WRITE(M203, 3)), RACK_NO_ANSWER);
+    assert_int_equal(world_carry_out(world, WRITE(M203, 3)), DEVICE_NO_ANSWER);
     assert_int_equal(world_image(world)->framing.service_rule, MPSU_SERVICE_FIXED);
     world_free(world);
 }
@@ -133,7 +133,7 @@ static void readings_do_not_bear_the_service_byte_out_for_writes(void **state)
     struct world *world = world_new("", MODULES({M201, 0}, {M203, 0}));
     world->on_reply = close_empty_replies_otherwise;
     world_run(world, 2 * SECOND);
-    assert_int_equal(world_carry_out(world, WRITE(M203, 1)), RACK_DONE);
+    assert_int_equal(world_carry_out(world, WRITE(M203, 1)), DEVICE_DONE);
     assert_int_equal(world_image(world)->failed_exchanges, 0);
     world_free(world);
 }
@@ -145,12 +145,12 @@ static void a_reply_that_is_sent_again_confirms_no_other_write(void **state)
     for (unsigned story = 0; story < 4; story++) {
         struct world *world = story < 2 ? world_with(ACKNOWLEDGED_KEYS, ACKNOWLEDGED)
                                         : world_with(HANDSHAKE_KEYS, HANDSHAKES);
-        assert_int_equal(world_carry_out(world, WRITE(M203, 1)), RACK_DONE);
+        assert_int_equal(world_carry_out(world, WRITE(M203, 1)), DEVICE_DONE);
         world->repeats_itself = true;
         world->lateness = story % 2 * 300 * MILLISECOND;
-        enum rack_outcome outcome = world_carry_out(world, WRITE(M203, 2));
+        enum device_outcome outcome = world_carry_out(world, WRITE(M203, 2));
         assert_int_equal(world->modules[0].terminals[0], story < 2 ? 2 : 1);
-        assert_int_equal(outcome, story < 2 ? RACK_DONE : RACK_NO_ANSWER);
+        assert_int_equal(outcome, story < 2 ? DEVICE_DONE : DEVICE_NO_ANSWER);
         world_free(world);
     }
 }
@@ -160,9 +160,9 @@ static void a_slow_handshake_is_waited_for_once_it_has_cost_an_exchange(void **s
     (void)state;
     struct world *world = world_with(ENQUIRY_KEYS "outage_ms = 1000", ENQUIRY);
     world->enquiry_time = 200 * MILLISECOND;
-    assert_int_equal(world_carry_out(world, WRITE(M203, 1)), RACK_NO_ANSWER);
+    assert_int_equal(world_carry_out(world, WRITE(M203, 1)), DEVICE_NO_ANSWER);
     for (uint16_t value = 2; value < 8; value++) {
-        assert_int_equal(world_carry_out(world, WRITE(M203, value)), RACK_DONE);
+        assert_int_equal(world_carry_out(world, WRITE(M203, value)), DEVICE_DONE);
     }
     assert_int_equal(world_image(world)->outages, 0);
     world_free(world);
@@ -186,9 +186,9 @@ static void a_write_whose_echo_is_missing_is_not_confirmed(void **state)
     struct world *world = world_new("echo = yes", MODULES({M203, 0}));
     world->echoes = true;
     world_run(world, SECOND);
-    assert_int_equal(world_carry_out(world, WRITE(M203, 1)), RACK_DONE);
+    assert_int_equal(world_carry_out(world, WRITE(M203, 1)), DEVICE_DONE);
     world->echoes = false;
-    assert_int_equal(world_carry_out(world, WRITE(M203, 2)), RACK_NO_ANSWER);
+    assert_int_equal(world_carry_out(world, WRITE(M203, 2)), DEVICE_NO_ANSWER);
     world_run(world, 3 * SECOND);
     assert_false(world_image(world)->link_up);
     assert_non_null(strstr(world_image(world)->link_fault, "set echo = no"));

@@ -207,7 +207,7 @@ static void a_preset_in_doubt_costs_no_other_module_its_reading(void **state)
     while (world->requests < 4) {
         world_step(world);
     }
-    assert_int_equal(world_carry_out(world, WRITE(M230, 1)), RACK_NO_ANSWER);
+    assert_int_equal(world_carry_out(world, WRITE(M230, 1)), DEVICE_NO_ANSWER);
     world_run(world, 2 * SECOND);
     assert_int_equal(world_quality(world, MODULE(M113, 0)), QUALITY_GOOD);
     world_free(world);
@@ -222,7 +222,7 @@ static void a_preset_between_two_readings_adds_nothing(void **state)
     struct script spoiled = SCRIPT(100 ^ 0x2000);
     world->context = &spoiled;
     world_step(world);
-    assert_int_equal(world_carry_out(world, WRITE(M230, 5000)), RACK_DONE);
+    assert_int_equal(world_carry_out(world, WRITE(M230, 5000)), DEVICE_DONE);
     assert_int_equal(total_after(world, after), 100);
     assert_int_equal(world_module(world, COUNTERS)->inputs[0], 5000);
     world_free(world);
@@ -294,8 +294,9 @@ static void keep_writing(struct world *world)
 {
     struct errand *errands = world->context;
     for (uint64_t i = 0; i < 2; i++) {
-        if (errands[i].outcome != RACK_PENDING) {
-            world_submit(world, &errands[i], (struct rack_origin){.host = i}, WRITE(M210, 0x4000));
+        if (errands[i].outcome != DEVICE_PENDING) {
+            world_submit(world, &errands[i], (struct device_origin){.host = i},
+                         WRITE(M210, 0x4000));
         }
     }
 }
@@ -374,7 +375,7 @@ static void a_module_may_miss_as_many_readings_as_retries_says(void **state)
     (void)state;
     const uint8_t types[] = {M201, M113};
     for (unsigned misses = 0; misses < 8; misses++) {
-        const struct mpsu_id id = {types[misses / 4], 0};
+        const struct module_id id = {types[misses / 4], 0};
         struct world *world = world_running("retries = 2", MODULES(id));
         const struct rack_module *module = world_module(world, id);
         unsigned left = misses % 4;
@@ -416,7 +417,7 @@ static void with_many_retries_a_dead_module_goes_stale_and_hogs_nothing(void **s
     world_free(world);
 }
 
-static void demand_done(struct rack_ticket *ticket, enum rack_outcome outcome)
+static void demand_done(struct device_ticket *ticket, enum device_outcome outcome)
 {
     ((struct errand *)(void *)ticket)->outcome = outcome;
 }
@@ -432,16 +433,16 @@ static void a_read_on_demand_is_retried_and_a_write_is_not(void **state)
         world->context = &left;
         world->on_request = spoil_last_channel;
         errand.outcome = rack_demand(world->rack, 1, &ANYBODY, &errand.ticket);
-        while (errand.outcome == RACK_PENDING) {
+        while (errand.outcome == DEVICE_PENDING) {
             world_step(world);
         }
-        assert_int_equal(errand.outcome, misses == 2 ? RACK_DONE : RACK_NO_ANSWER);
+        assert_int_equal(errand.outcome, misses == 2 ? DEVICE_DONE : DEVICE_NO_ANSWER);
     }
     world->on_request = NULL;
     world_run(world, SECOND);
     world->context = (enum mishap[]){STATE_2, MISHAPS};
     world->on_request = follow_script;
-    assert_int_equal(world_carry_out(world, WRITE(M203, 1)), RACK_REFUSED);
+    assert_int_equal(world_carry_out(world, WRITE(M203, 1)), DEVICE_REFUSED);
     assert_int_equal(world_quality(world, MODULE(M203, 0)), QUALITY_MODULE_ERROR);
     world_free(world);
 }

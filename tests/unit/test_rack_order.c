@@ -5,8 +5,8 @@ enum { MOST_MASTERS = 16 };
 
 struct writer {
     struct errand errand;
-    struct rack_origin origin;
-    struct rack_plan plan;
+    struct device_origin origin;
+    struct device_plan plan;
     unsigned done;
 };
 
@@ -20,9 +20,9 @@ static void write_without_pause(struct world *world)
 {
     struct crowd *crowd = world->context;
     for (struct writer *writer = crowd->writers; writer < crowd->writers + crowd->count; writer++) {
-        if (writer->errand.outcome != RACK_PENDING) {
-            writer->done += writer->errand.world != NULL && writer->errand.outcome == RACK_DONE;
-            writer->origin.master += crowd->reconnects && writer->errand.outcome != RACK_DONE;
+        if (writer->errand.outcome != DEVICE_PENDING) {
+            writer->done += writer->errand.world != NULL && writer->errand.outcome == DEVICE_DONE;
+            writer->origin.master += crowd->reconnects && writer->errand.outcome != DEVICE_DONE;
             world_submit_plan(world, &writer->errand, writer->origin, &writer->plan);
         }
     }
@@ -35,7 +35,7 @@ static void each_connection_of_a_host_gets_its_turn(void **state)
         struct world *world = world_running("", large_rack());
         struct crowd crowd = {reconnects, .count = MOST_MASTERS};
         for (size_t i = 0; i < MOST_MASTERS; i++) {
-            crowd.writers[i].origin = (struct rack_origin){.host = 1, .master = 1000 * i};
+            crowd.writers[i].origin = (struct device_origin){.host = 1, .master = 1000 * i};
             crowd.writers[i].plan = whole_module(world->modules[8 + i].id, 0x4000);
         }
         world->context = &crowd;
@@ -54,7 +54,7 @@ static void priority_starves_no_host(void **state)
     struct world *world = world_running("", large_rack());
     struct crowd crowd = {.count = 6};
     for (size_t i = 0; i < crowd.count; i++) {
-        crowd.writers[i].origin = (struct rack_origin){i < 4 ? 0 : i, i, .priority = i < 4};
+        crowd.writers[i].origin = (struct device_origin){i < 4 ? 0 : i, i, .priority = i < 4};
         crowd.writers[i].plan = whole_module(world->modules[i < 4 ? 8 + i : 14 + i].id, 0x4000);
     }
     world->context = &crowd;
@@ -69,15 +69,15 @@ static void a_block_that_has_begun_stops_short_of_a_later_write(void **state)
 {
     (void)state;
     struct world *world = world_running("", MODULES({M210, 0}));
-    const struct rack_plan block = whole_module(MODULE(M210, 0), 0x43E8);
+    const struct device_plan block = whole_module(MODULE(M210, 0), 0x43E8);
     struct errand older;
     struct errand later;
     world_submit_plan(world, &older, ANYBODY, &block);
     world_step(world);
-    world_submit(world, &later, (struct rack_origin){2, .priority = true},
-                 (struct rack_action){RACK_WRITE, {M210, 0}, 9, 0, 0x4000});
+    world_submit(world, &later, (struct device_origin){2, .priority = true},
+                 (struct device_action){.verb = DEVICE_WRITE, {M210, 0}, 9, 0, 0x4000});
     world_run(world, SECOND);
-    assert_true(later.outcome == RACK_DONE && older.outcome == RACK_BUSY);
+    assert_true(later.outcome == DEVICE_DONE && older.outcome == DEVICE_BUSY);
     assert_int_equal(world->modules[0].terminals[8], 0x43E8);
     assert_int_equal(world->modules[0].terminals[9], 0x4000);
     world_free(world);
@@ -87,14 +87,14 @@ static void only_a_write_to_the_same_output_overtakes(void **state)
 {
     (void)state;
     struct world *world = world_running("", MODULES({M202, 0}));
-    const struct rack_origin early = {.host = 2, .arrived_at = world->now - 1};
+    const struct device_origin early = {.host = 2, .arrived_at = world->now - 1};
     struct errand pump;
     struct errand lamp;
-    assert_int_equal(world_carry_out(world, COIL(M202, 0, 0)), RACK_DONE);
+    assert_int_equal(world_carry_out(world, COIL(M202, 0, 0)), DEVICE_DONE);
     world_submit(world, &pump, early, COIL(M202, 0, 1));
     world_submit(world, &lamp, early, COIL(M202, 1, 1));
     world_run(world, SECOND);
-    assert_true(pump.outcome == RACK_BUSY && lamp.outcome == RACK_DONE);
+    assert_true(pump.outcome == DEVICE_BUSY && lamp.outcome == DEVICE_DONE);
     assert_int_equal(world->modules[0].terminals[0], 2);
     world_free(world);
 }
@@ -103,12 +103,12 @@ static void a_write_answered_as_queued_goes_before_one_that_arrived_later(void *
 {
     (void)state;
     struct world *world = world_running("", MODULES({M202, 0}));
-    const struct rack_origin early = {.host = 2, .arrived_at = world->now - 1};
+    const struct device_origin early = {.host = 2, .arrived_at = world->now - 1};
     struct errand later;
     world_submit(world, &later, ANYBODY, COIL(M202, 0, 0));
     assert_int_equal(
-        rack_submit(world->rack, &(struct rack_plan){1, {COIL(M202, 0, 1)}}, &early, NULL),
-        RACK_DONE);
+        rack_submit(world->rack, &(struct device_plan){1, {COIL(M202, 0, 1)}}, &early, NULL),
+        DEVICE_DONE);
     world->transcript[0] = '\0';
     world_step(world);
     world_step(world);

@@ -8,7 +8,7 @@
 
 /* One mishap for the next request to one module, and how long the line then served no other. */
 struct strike {
-    struct mpsu_id target;
+    struct module_id target;
     enum mishap mishap;
     bool lasts;
     usec_t struck_at;
@@ -24,7 +24,7 @@ static enum mishap strike_once(struct world *world, const uint8_t *request)
         strike->struck_at = 0;
     }
     enum mishap mishap = strike->mishap;
-    if (mishap == NO_MISHAP || !mpsu_same_id(strike->target, MODULE(request[0], request[1]))) {
+    if (mishap == NO_MISHAP || !module_same(strike->target, MODULE(request[0], request[1]))) {
         return NO_MISHAP;
     }
     strike->mishap = strike->lasts ? mishap : NO_MISHAP;
@@ -36,7 +36,7 @@ static void others_stay_good(struct world *world)
 {
     const struct strike *strike = world->context;
     for (size_t i = 0; i < world->module_count; i++) {
-        if (!mpsu_same_id(world->modules[i].id, strike->target)) {
+        if (!module_same(world->modules[i].id, strike->target)) {
             assert_int_equal(world_quality(world, world->modules[i].id), QUALITY_GOOD);
         }
     }
@@ -73,10 +73,11 @@ static void keep_writing(struct world *world)
     others_stay_good(world);
     for (uint8_t number = 0; number < 2; number++) {
         struct errand *errand = &strike->writes[number];
-        assert_true(number == 0 || errand->outcome == RACK_DONE || errand->outcome == RACK_PENDING);
-        if (errand->outcome != RACK_PENDING) {
-            world_submit(world, errand, (struct rack_origin){.master = number},
-                         (struct rack_action){RACK_WRITE, {M203, number}, 0, 0, 1});
+        assert_true(number == 0 || errand->outcome == DEVICE_DONE ||
+                    errand->outcome == DEVICE_PENDING);
+        if (errand->outcome != DEVICE_PENDING) {
+            world_submit(world, errand, (struct device_origin){.master = number},
+                         (struct device_action){.verb = DEVICE_WRITE, {M203, number}, 0, 0, 1});
         }
     }
 }
@@ -108,7 +109,7 @@ static void a_late_reply_counts_within_the_time_out_and_is_never_an_outage(void 
         world->context = &strike;
         world->on_request = strike_once;
         assert_int_equal(world_carry_out(world, WRITE(M202, 5)),
-                         world->lateness < 3 * SECOND ? RACK_DONE : RACK_NO_ANSWER);
+                         world->lateness < 3 * SECOND ? DEVICE_DONE : DEVICE_NO_ANSWER);
         world_run(world, 15 * SECOND);
         assert_int_equal(world_image(world)->outages, 0);
         assert_int_equal(world->modules[1].terminals[0], 5);
@@ -165,7 +166,7 @@ static void a_dip_of_outage_ms_is_seen_whenever_it_comes_and_a_short_one_is_no_o
         bool is_long = trial / 2 % 2 == 0;
         struct world *world = world_running(
             keys[trial % 3], is_idle ? MODULES({M202, 0}) : MODULES({M202, 0}, {M201, 0}));
-        assert_int_equal(world_carry_out(world, WRITE(M202, 5)), RACK_DONE);
+        assert_int_equal(world_carry_out(world, WRITE(M202, 5)), DEVICE_DONE);
         world_run(world, trial * 3 * MILLISECOND);
         usec_t limit = limits[trial % 3];
         world_cut_power(world, world->now + (is_long ? limit : limit * (is_idle ? 3 : 7) / 10));
@@ -211,7 +212,7 @@ static void a_lost_table_on_an_idle_rack_is_no_outage_and_slows_no_later_blip(vo
     world_run(world, 10 * SECOND);
     strike = (struct strike){{M202, 0}, .mishap = NOT_ANSWERED};
     usec_t asked_at = world->now;
-    assert_int_equal(world_carry_out(world, WRITE(M202, 5)), RACK_NO_ANSWER);
+    assert_int_equal(world_carry_out(world, WRITE(M202, 5)), DEVICE_NO_ANSWER);
     assert_true(world->now - asked_at < 200 * MILLISECOND);
     assert_int_equal(world_image(world)->outages, 0);
     world_free(world);
@@ -239,8 +240,9 @@ static void a_self_test_gets_three_seconds_undisturbed(void **state)
     world->context = script;
     world->on_request = follow_script;
     world->transcript[0] = '\0';
-    assert_int_equal(world_carry_out(world, (struct rack_action){RACK_TEST, .module = {M201, 0}}),
-                     RACK_DONE);
+    assert_int_equal(
+        world_carry_out(world, (struct device_action){DEVICE_TEST, .module = {M201, 0}}),
+        DEVICE_DONE);
     assert_string_equal(world->transcript, "> 03 00 54 00 00 00\n");
     world_free(world);
 }
@@ -256,7 +258,7 @@ static void a_table_that_has_changed_does_not_confirm_a_write(void **state)
     (void)state;
     struct world *world = world_running("", MODULES({M201, 0}, {M202, 0}));
     world->on_request = pull_the_last_module;
-    assert_int_equal(world_carry_out(world, WRITE(M202, 5)), RACK_NO_ANSWER);
+    assert_int_equal(world_carry_out(world, WRITE(M202, 5)), DEVICE_NO_ANSWER);
     world_run(world, SECOND);
     assert_int_equal(world_quality(world, MODULE(M202, 0)), QUALITY_GONE);
     assert_int_equal(world_image(world)->outages, 0);

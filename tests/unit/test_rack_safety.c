@@ -17,9 +17,9 @@ static void safe_values_do_not_wait_out_a_back_off(void **state)
         world_running("watchdog_ms = 4000\n[module M202_00]\nsafe = 0x80", MODULES({M202, 0}));
     world->on_request = spoil_channel_0;
     world->context = &(enum mishap){NOT_ANSWERED};
-    assert_int_equal(world_carry_out(world, WRITE(M202, 1)), RACK_NO_ANSWER);
+    assert_int_equal(world_carry_out(world, WRITE(M202, 1)), DEVICE_NO_ANSWER);
     world_run(world, 500 * MILLISECOND);
-    assert_int_equal(world_carry_out(world, WRITE(M202, 1)), RACK_NO_ANSWER);
+    assert_int_equal(world_carry_out(world, WRITE(M202, 1)), DEVICE_NO_ANSWER);
     world->on_request = NULL;
     while (!world_image(world)->watchdog_tripped) {
         world_step(world);
@@ -96,7 +96,7 @@ static void an_output_module_reads_again_soon_after_each_refusal(void **state)
     world->on_request = spoil_channel_0;
     world->context = &(enum mishap){STATE_2};
     for (unsigned refusal = 0; refusal < 5; refusal++) {
-        assert_int_equal(world_carry_out(world, WRITE(M202, 1)), RACK_REFUSED);
+        assert_int_equal(world_carry_out(world, WRITE(M202, 1)), DEVICE_REFUSED);
         assert_int_equal(world_quality(world, MODULE(M202, 0)), QUALITY_MODULE_ERROR);
         world_run(world, 1200 * MILLISECOND);
         assert_int_equal(world_quality(world, MODULE(M202, 0)), QUALITY_GOOD);
@@ -108,15 +108,16 @@ static void read_now_moves_no_output_that_was_never_written(void **state)
 {
     (void)state;
     struct world *world = world_running("[module MY01_00]\nscan = no", MODULES({MY01, 0}));
-    world_carry_out(world, (struct rack_action){RACK_WRITE, {MY01, 0}, 1, 0, 7});
+    world_carry_out(world, (struct device_action){.verb = DEVICE_WRITE, {MY01, 0}, 1, 0, 7});
     world->transcript[0] = '\0';
     assert_int_equal(
-        world_carry_out(world, (struct rack_action){RACK_REFRESH, .module = {MY01, 0}}), RACK_DONE);
+        world_carry_out(world, (struct device_action){DEVICE_REFRESH, .module = {MY01, 0}}),
+        DEVICE_DONE);
     assert_string_equal(world->transcript, "> 1C 00 43 01 07 00\n> 1C 00 44 00\n");
     world_free(world);
 }
 
-static void ignore_outcome(struct rack_ticket *ticket, enum rack_outcome outcome)
+static void ignore_outcome(struct device_ticket *ticket, enum device_outcome outcome)
 {
     (void)ticket;
     (void)outcome;
@@ -126,7 +127,7 @@ static void join_late(struct world *world)
 {
     struct errand *reader = world->context;
     if (world->now >= reader->asked_at) {
-        assert_int_equal(rack_demand(world->rack, 1, &ANYBODY, &reader->ticket), RACK_PENDING);
+        assert_int_equal(rack_demand(world->rack, 1, &ANYBODY, &reader->ticket), DEVICE_PENDING);
         world->on_tick = NULL;
     }
 }
@@ -135,12 +136,12 @@ static void a_reader_joins_no_reading_that_is_already_stale(void **state)
 {
     (void)state;
     struct world *world = world_running("[module M201_00]\nscan = no", MODULES({M201, 0}));
-    struct rack_ticket first = {world->mailbox, ignore_outcome, NULL};
+    struct device_ticket first = {world->mailbox, ignore_outcome, NULL};
     struct errand second = {first, .asked_at = world->now + 1400 * MILLISECOND};
     world->think_time = 2 * SECOND;
     world->context = &second;
     world->on_tick = join_late;
-    assert_int_equal(rack_demand(world->rack, 1, &ANYBODY, &first), RACK_PENDING);
+    assert_int_equal(rack_demand(world->rack, 1, &ANYBODY, &first), DEVICE_PENDING);
     while (first.job != NULL || second.ticket.job != NULL) {
         world_step(world);
     }
@@ -154,8 +155,8 @@ static void flood_with_priority(struct world *world)
 {
     struct errand *errands = world->context;
     for (unsigned i = 0; i < 3; i++) {
-        if (errands[i].outcome != RACK_PENDING) {
-            world_submit(world, &errands[i], (struct rack_origin){2, i, .priority = true},
+        if (errands[i].outcome != DEVICE_PENDING) {
+            world_submit(world, &errands[i], (struct device_origin){2, i, .priority = true},
                          WRITE(M202, 1));
         }
     }
@@ -167,13 +168,14 @@ static void a_priority_flood_holds_up_neither_a_begun_job_nor_the_table(void **s
     struct world *world = world_running("table_check_ms = 3000", MODULES({M202, 0}, {M210, 0}));
     struct errand begun;
     struct errand flood[3] = {0};
-    world_submit(world, &begun, ANYBODY, (struct rack_action){RACK_REFRESH, .module = {M210, 0}});
+    world_submit(world, &begun, ANYBODY,
+                 (struct device_action){DEVICE_REFRESH, .module = {M210, 0}});
     world_step(world);
     world->context = flood;
     world->on_tick = flood_with_priority;
     world->modules[world->module_count++].id = MODULE(M201, 0);
     world_run(world, 1500 * MILLISECOND);
-    assert_int_equal(begun.outcome, RACK_DONE);
+    assert_int_equal(begun.outcome, DEVICE_DONE);
     world_run(world, 4 * SECOND);
     assert_true(world_image(world)->modules_changed);
     world_free(world);

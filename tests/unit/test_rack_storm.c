@@ -57,7 +57,7 @@ struct storm {
     usec_t tripped_after;
     uint64_t good_values;
     uint64_t trips;
-    uint64_t outcomes[RACK_LATCHED + 1];
+    uint64_t outcomes[DEVICE_LATCHED + 1];
 
     uint64_t write_count;
     struct numbered_write writes[WRITES_KEPT];
@@ -77,7 +77,7 @@ static void notice_trip(struct world *world, struct storm *storm)
         }
         struct errand acknowledgement;
         world_submit(world, &acknowledgement, ANYBODY,
-                     (struct rack_action){.verb = RACK_ACKNOWLEDGE});
+                     (struct device_action){.verb = DEVICE_ACKNOWLEDGE});
     }
     storm->untripped_at = world->now;
 }
@@ -86,7 +86,7 @@ static void notice_trip(struct world *world, struct storm *storm)
 static void hear_coils(const struct storm *storm, struct cyclist *cyclist, uint16_t value,
                        bool taken)
 {
-    bool is_asked = cyclist->is_open && cyclist->errand.outcome == RACK_PENDING &&
+    bool is_asked = cyclist->is_open && cyclist->errand.outcome == DEVICE_PENDING &&
                     cyclist->errand.asked_at >= storm->tripped_after &&
                     (value & cyclist->bit) == cyclist->value;
     assert_int_equal(value & ~(cyclist->may_be_on | (is_asked ? cyclist->value : 0)), 0);
@@ -100,10 +100,10 @@ static void hear_number(struct storm *storm, uint8_t module, uint16_t value, boo
 {
     assert_int_not_equal(value, 0);
     struct numbered_write *write = &storm->writes[value - 1];
-    if (storm->restores && write->errand.outcome == RACK_DONE) {
+    if (storm->restores && write->errand.outcome == DEVICE_DONE) {
         return;
     }
-    assert_int_equal(write->errand.outcome, RACK_PENDING);
+    assert_int_equal(write->errand.outcome, DEVICE_PENDING);
     assert_int_equal(write->times_heard++, 0);
     assert_true(write->errand.world->now < write->errand.asked_at + SECOND);
     assert_true(write->errand.asked_at >= storm->tripped_after);
@@ -177,11 +177,11 @@ static void check_values(struct world *world, struct storm *storm)
 
 static void check_write(struct storm *storm, const struct numbered_write *write)
 {
-    enum rack_outcome outcome = write->errand.outcome;
-    assert_int_not_equal(outcome, RACK_PENDING);
-    assert_true(outcome != RACK_DONE || (write->times_heard == 1 && write->taken));
-    assert_true(outcome != RACK_BUSY || write->times_heard == 0);
-    assert_true(outcome != RACK_REFUSED || !write->taken);
+    enum device_outcome outcome = write->errand.outcome;
+    assert_int_not_equal(outcome, DEVICE_PENDING);
+    assert_true(outcome != DEVICE_DONE || (write->times_heard == 1 && write->taken));
+    assert_true(outcome != DEVICE_BUSY || write->times_heard == 0);
+    assert_true(outcome != DEVICE_REFUSED || !write->taken);
     storm->outcomes[outcome]++;
 }
 
@@ -195,8 +195,8 @@ static void check_terminals(struct world *world, struct cyclist *cyclist, unsign
 static void cycle(struct world *world, struct storm *storm, unsigned word)
 {
     struct cyclist *cyclist = &storm->cyclists[word];
-    if (cyclist->is_open && cyclist->errand.outcome != RACK_PENDING) {
-        assert_true(cyclist->errand.outcome != RACK_DONE || cyclist->taken ||
+    if (cyclist->is_open && cyclist->errand.outcome != DEVICE_PENDING) {
+        assert_true(cyclist->errand.outcome != DEVICE_DONE || cyclist->taken ||
                     (storm->skips && cyclist->is_repeat));
         cyclist->is_open = false;
         bool pauses = world_random(world, 60) == 0;
@@ -208,10 +208,13 @@ static void cycle(struct world *world, struct storm *storm, unsigned word)
         cyclist->value = world_random(world, 3) != 0 ? cyclist->bit : 0;
         cyclist->taken = false;
         cyclist->is_repeat = (cyclist->last_taken & cyclist->bit) == cyclist->value;
-        world_submit(
-            world, &cyclist->errand, (struct rack_origin){MASTERS + word, .priority = word == PLC},
-            (struct rack_action){
-                RACK_WRITE, {M203, 0}, (uint8_t)word, (uint16_t)~cyclist->bit, cyclist->value});
+        world_submit(world, &cyclist->errand,
+                     (struct device_origin){MASTERS + word, .priority = word == PLC},
+                     (struct device_action){.verb = DEVICE_WRITE,
+                                            {M203, 0},
+                                            (uint8_t)word,
+                                            (uint16_t)~cyclist->bit,
+                                            cyclist->value});
     }
 }
 
@@ -225,10 +228,13 @@ static void write_burst(struct world *world, struct storm *storm)
             check_write(storm, write);
         }
         *write = (struct numbered_write){.number = ++storm->write_count, .master = master};
-        world_submit(
-            world, &write->errand, (struct rack_origin){master, master, .priority = master == 0},
-            (struct rack_action){
-                RACK_WRITE, {MY01, (uint8_t)world_random(world, 2)}, 0, 0, (uint16_t)(place + 1)});
+        world_submit(world, &write->errand,
+                     (struct device_origin){master, master, .priority = master == 0},
+                     (struct device_action){.verb = DEVICE_WRITE,
+                                            {MY01, (uint8_t)world_random(world, 2)},
+                                            0,
+                                            0,
+                                            (uint16_t)(place + 1)});
     }
 }
 
@@ -278,8 +284,8 @@ static void check_the_calm(struct world *world, struct storm *storm)
     }
     assert_int_equal(world->modules[M203_AT].terminals[PLC], 0);
     const uint64_t *outcomes = storm->outcomes;
-    assert_true(outcomes[RACK_DONE] > 5000 && outcomes[RACK_BUSY] > 100);
-    assert_true(outcomes[RACK_REFUSED] > 5 && outcomes[RACK_NO_ANSWER] > 100);
+    assert_true(outcomes[DEVICE_DONE] > 5000 && outcomes[DEVICE_BUSY] > 100);
+    assert_true(outcomes[DEVICE_REFUSED] > 5 && outcomes[DEVICE_NO_ANSWER] > 100);
     assert_true(storm->good_values > 1000000);
     assert_true(storm->trips > 20 && world_image(world)->outages > 20);
 }
@@ -297,8 +303,9 @@ static void weather(unsigned framing, uint64_t seed, uint64_t exchanges, bool sk
                     struct oddity oddity)
 {
     /* Nine modules, so that the table is as long as the M230's reply. */
-    static const struct mpsu_id modules[] = {{M201, 0}, {M201, 1}, {MY01, 0}, {MY01, 1}, {M113, 0},
-                                             {M204, 0}, {M230, 0}, {M203, 0}, {M210, 0}, {0, 0}};
+    static const struct module_id modules[] = {{M201, 0}, {M201, 1}, {MY01, 0}, {MY01, 1},
+                                               {M113, 0}, {M204, 0}, {M230, 0}, {M203, 0},
+                                               {M210, 0}, {0, 0}};
     struct storm *storm = memory_new(1, sizeof *storm);
     storm->restores = (seed / 4 + framing) % 2 != 0;
     storm->skips = skips;

@@ -254,17 +254,17 @@ static void flood_with_writes(struct world *world)
 {
     struct flood *flood = world->context;
     for (unsigned i = 0; i < 40; i++) {
-        if (flood->others[i].outcome != RACK_PENDING) {
-            world_submit(world, &flood->others[i], (struct rack_origin){.master = i},
+        if (flood->others[i].outcome != DEVICE_PENDING) {
+            world_submit(world, &flood->others[i], (struct device_origin){.master = i},
                          WRITE(M202, 1));
         }
     }
-    if (flood->urgent.outcome != RACK_PENDING && world_random(world, 10) == 0) {
+    if (flood->urgent.outcome != DEVICE_PENDING && world_random(world, 10) == 0) {
         flood->longest =
             usec_max(flood->longest, flood->urgent.answered_at - flood->urgent.asked_at);
         flood->urgent_writes++;
-        assert_int_equal(flood->urgent.outcome, RACK_DONE);
-        world_submit(world, &flood->urgent, (struct rack_origin){.host = 1, .priority = true},
+        assert_int_equal(flood->urgent.outcome, DEVICE_DONE);
+        world_submit(world, &flood->urgent, (struct device_origin){.host = 1, .priority = true},
                      WRITE(M202, 2));
     }
 }
@@ -309,7 +309,7 @@ static void a_deadline_is_answered_when_it_passes_not_when_the_line_is_free(void
     world->on_request = first_m201_is_dead;
     world->on_tick = write_during_the_time_out;
     world_run(world, 5 * SECOND);
-    assert_int_equal(errand.outcome, RACK_BUSY);
+    assert_int_equal(errand.outcome, DEVICE_BUSY);
     assert_in_range(errand.answered_at - errand.asked_at, SECOND, SECOND + 25 * MILLISECOND);
     assert_null(strstr(world->transcript, "> 04"));
     world_free(world);
@@ -322,11 +322,11 @@ static void heartbeats_hold_the_watchdog_off_and_commands_do_not(void **state)
     struct errand errand;
     world_run(world, 2 * SECOND);
     for (unsigned beat = 0; beat < 10; beat++) {
-        world_submit(world, &errand, ANYBODY, (struct rack_action){.verb = RACK_HEARTBEAT});
+        world_submit(world, &errand, ANYBODY, (struct device_action){.verb = DEVICE_HEARTBEAT});
         world_run(world, 400 * MILLISECOND);
     }
     assert_false(world_image(world)->watchdog_tripped);
-    world_submit(world, &errand, ANYBODY, (struct rack_action){.verb = RACK_ACKNOWLEDGE});
+    world_submit(world, &errand, ANYBODY, (struct device_action){.verb = DEVICE_ACKNOWLEDGE});
     world_run(world, 200 * MILLISECOND);
     assert_true(world_image(world)->watchdog_tripped);
     assert_true(rack_outputs_confirmed(world_module(world, MODULE(M202, 0))));
@@ -339,15 +339,15 @@ static void a_rack_that_stays_away_after_a_restart_is_a_failed_restart(void **st
     struct world *world = world_new("", MODULES({M202, 0}));
     struct errand errand;
     world_run(world, SECOND);
-    world_submit(world, &errand, ANYBODY, (struct rack_action){.verb = RACK_RESTART});
-    while (errand.outcome == RACK_PENDING) {
+    world_submit(world, &errand, ANYBODY, (struct device_action){.verb = DEVICE_RESTART});
+    while (errand.outcome == DEVICE_PENDING) {
         world_step(world);
     }
     world->powered_off = true;
     world_run(world, 20 * SECOND);
-    assert_int_equal(rack_state(world_image(world)), RACK_RESTARTING);
+    assert_int_equal(rack_state(world_image(world)), DEVICE_RESTARTING);
     world_run(world, 11 * SECOND);
-    assert_int_equal(rack_state(world_image(world)), RACK_RESTART_FAILED);
+    assert_int_equal(rack_state(world_image(world)), DEVICE_RESTART_FAILED);
     assert_true(rack_is_alive(world->rack, world->now));
     assert_false(rack_is_alive(world->rack, world->now + 200 * SECOND));
     world_free(world);

@@ -4,11 +4,11 @@
 /* The large rack's modules, by their place in its table. */
 enum { FIRST_M210 = 8, FIRST_M203 = 14, LAST_M203 = 23, LARGE_RACK_SIZE = 24 };
 
-#define PUMP(on) ((struct rack_action){RACK_WRITE, {M203, 9}, 1, 0x7FFF, (on) << 15})
+#define PUMP(on) ((struct device_action){.verb = DEVICE_WRITE, {M203, 9}, 1, 0x7FFF, (on) << 15})
 
 struct plc {
     struct errand errand;
-    struct rack_action action;
+    struct device_action action;
     usec_t period;
     usec_t next_at;
     unsigned refusals;
@@ -17,8 +17,8 @@ struct plc {
 static void run_plc(struct world *world)
 {
     struct plc *plc = world->context;
-    if (plc->errand.outcome != RACK_PENDING && world->now >= plc->next_at) {
-        plc->refusals += plc->errand.outcome != RACK_DONE;
+    if (plc->errand.outcome != DEVICE_PENDING && world->now >= plc->next_at) {
+        plc->refusals += plc->errand.outcome != DEVICE_DONE;
         plc->next_at = world->now + plc->period;
         world_submit(world, &plc->errand, ANYBODY, plc->action);
     }
@@ -47,7 +47,7 @@ static void relays_go_safe_first_and_those_that_are_on_before_the_rest(void **st
 {
     (void)state;
     struct world *world = world_running("watchdog_ms = 500", large_rack());
-    assert_int_equal(world_carry_out(world, PUMP(1)), RACK_DONE);
+    assert_int_equal(world_carry_out(world, PUMP(1)), DEVICE_DONE);
     usec_t due_at = world->now + 500 * MILLISECOND;
     run_until_tripped(world);
     world_step(world);
@@ -73,7 +73,7 @@ static void a_plc_that_returns_is_in_control_while_the_trip_finishes(void **stat
     struct plc plc = {.action = PUMP(1), .period = 50 * MILLISECOND};
     world_carry_out(world, PUMP(1));
     run_until_tripped(world);
-    world_carry_out(world, (struct rack_action){.verb = RACK_ACKNOWLEDGE});
+    world_carry_out(world, (struct device_action){.verb = DEVICE_ACKNOWLEDGE});
     world->context = &plc;
     world->on_tick = run_plc;
     world_run(world, 6 * SECOND);
@@ -88,7 +88,7 @@ static void trips_that_follow_each_other_do_not_go_back_to_the_beginning(void **
 {
     (void)state;
     struct world *world = world_running("watchdog_ms = 100", large_rack());
-    struct plc plc = {.action = {.verb = RACK_HEARTBEAT}, .period = 200 * MILLISECOND};
+    struct plc plc = {.action = {.verb = DEVICE_HEARTBEAT}, .period = 200 * MILLISECOND};
     world->context = &plc;
     world->on_tick = run_plc;
     world_run(world, 3 * SECOND);
@@ -122,8 +122,8 @@ static void a_dead_module_holds_up_no_other_modules_safety(void **state)
 static void the_wait_for_an_only_request_does_not_count(void **state)
 {
     (void)state;
-    static const struct rack_action requests[] = {{RACK_WRITE, {M202, 0}, 0, 0, 1},
-                                                  {RACK_TEST, .module = {M202, 0}}};
+    static const struct device_action requests[] = {{.verb = DEVICE_WRITE, {M202, 0}, 0, 0, 1},
+                                                    {DEVICE_TEST, .module = {M202, 0}}};
     for (unsigned trial = 0; trial < 4; trial++) {
         struct world *world = world_running("watchdog_ms = 500", MODULES({M202, 0}));
         enum mishap script[] = {LATE, MISHAPS};
@@ -133,10 +133,10 @@ static void the_wait_for_an_only_request_does_not_count(void **state)
         world->lateness = 2500 * MILLISECOND;
         world->context = script;
         world->on_request = follow_script;
-        world_submit(world, &errand, (struct rack_origin){.host = 1, .has_more = !is_only},
+        world_submit(world, &errand, (struct device_origin){.host = 1, .has_more = !is_only},
                      requests[trial % 2]);
         world_step(world);
-        assert_int_equal(errand.outcome, RACK_DONE);
+        assert_int_equal(errand.outcome, DEVICE_DONE);
         assert_int_equal(world_image(world)->watchdog_tripped, !is_only);
         assert_true(run_until_tripped(world) - errand.answered_at < 550 * MILLISECOND);
         world_free(world);
@@ -147,7 +147,7 @@ static void a_master_cannot_hide_its_silence_behind_commands(void **state)
 {
     (void)state;
     struct world *world = world_running("watchdog_ms = 500", MODULES({M202, 0}));
-    struct plc plc = {.action = {RACK_TEST, .module = {M202, 0}}};
+    struct plc plc = {.action = {DEVICE_TEST, .module = {M202, 0}}};
     world_carry_out(world, WRITE(M202, 1));
     usec_t written_at = world->now;
     world->context = &plc;
@@ -161,14 +161,14 @@ static void what_arrived_before_a_trip_is_refused_and_acknowledges_nothing(void 
     (void)state;
     struct world *world = world_running("watchdog_ms = 500", MODULES({M202, 0}));
     world_carry_out(world, WRITE(M202, 1));
-    const struct rack_origin early = {.host = 1, .arrived_at = world->now};
+    const struct device_origin early = {.host = 1, .arrived_at = world->now};
     run_until_tripped(world);
-    const struct rack_action actions[] = {
-        WRITE(M202, 1), {.verb = RACK_HEARTBEAT}, {.verb = RACK_ACKNOWLEDGE}};
+    const struct device_action actions[] = {
+        WRITE(M202, 1), {.verb = DEVICE_HEARTBEAT}, {.verb = DEVICE_ACKNOWLEDGE}};
     for (size_t i = 0; i < 3; i++) {
         struct errand errand;
         world_submit(world, &errand, early, actions[i]);
-        assert_int_equal(errand.outcome, RACK_BUSY);
+        assert_int_equal(errand.outcome, DEVICE_BUSY);
     }
     assert_true(world_image(world)->watchdog_tripped && !world_image(world)->watchdog_armed);
     world_free(world);

@@ -7,6 +7,7 @@
 #include <cmocka.h>
 
 #include "mpsu/codes.h"
+#include "rack-driver/driver.h"
 #include "report/frame.h"
 #include "report/json.h"
 
@@ -15,7 +16,10 @@
 
 static void expect(const char *text, const struct trace_frame *frame, size_t reply_prefix)
 {
-    json_t *view = report_frame(mpsu_builtin_types(), frame, reply_prefix);
+    const struct config_rack config = {.types = mpsu_builtin_types(),
+                                       .framing.reply_prefix.size = (uint8_t)reply_prefix};
+    const struct device rack = {&rack_driver, &config.device};
+    json_t *view = report_frame(frame->protocol == TRACE_DEVICE ? &rack : NULL, frame);
     assert_string_equal(report_text_of(view, "text"), text);
     json_decref(view);
 }

@@ -11,7 +11,7 @@
     "signal p: signal fault: 0 mA is too low for 4-20 mA; check the transmitter, and look for a "  \
     "broken wire;"
 
-static enum rack_quality quality_at(struct plant *plant, const char *name, double volts)
+static enum quality quality_at(struct plant *plant, const char *name, double volts)
 {
     plant_volts(plant, volts);
     return plant_read(plant, name).source.quality;

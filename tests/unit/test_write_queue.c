@@ -1,19 +1,21 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "../../src/rack/queue.h"
+#include "device/queue.h"
+#include "rack/action.h"
 #include "support/unit.h"
 
 /* The job's name is one letter, P for priority; it writes one coil of an M203. */
 static bool add(struct queue *queue, char name, uint64_t host, uint64_t master, unsigned coil,
                 bool answered)
 {
-    const struct rack_origin origin = {host, master, name == 'P', .name = {name}};
+    const struct device_origin origin = {host, master, name == 'P', .name = {name}};
     if (!queue_has_room(queue, &origin)) {
         return false;
     }
-    const struct rack_action action = {RACK_WRITE, {5, 0}, 0, (uint16_t) ~(1U << coil), 0};
-    struct rack_job *job = queue_new_job(&action, 1);
+    const struct device_action action = {
+        .verb = DEVICE_WRITE, {5, 0}, 0, (uint16_t) ~(1U << coil), 0};
+    struct device_job *job = queue_new_job(&action, 1);
     job->origin = origin;
     job->answered = answered;
     queue_add(queue, job);
@@ -23,7 +25,7 @@ static bool add(struct queue *queue, char name, uint64_t host, uint64_t master, 
 static void assert_order(struct queue *queue, const char *expected)
 {
     char order[32] = "";
-    for (struct rack_job *job;
+    for (struct device_job *job;
          (job = queue_choose(queue, true)) != NULL || (job = queue_choose(queue, false)) != NULL;) {
         order[strlen(order)] = job->origin.name[0];
         queue_begin(queue, job);
@@ -82,21 +84,21 @@ static void a_master_gets_a_quarter_and_a_host_a_half(void **state)
         assert_true(add(&queue, 'x', 2, master, 0, false));
     }
     assert_false(add(&queue, '!', 3, 9, 0, false));
-    assert_true(queue_has_room(&queue, &(struct rack_origin){.host = 3, .priority = true}));
+    assert_true(queue_has_room(&queue, &(struct device_origin){.host = 3, .priority = true}));
     assert_order(&queue, "axcxdxbx");
 }
 
 static void bits_of_one_request_join_unless_that_would_reorder_them(void **state)
 {
     (void)state;
-    struct rack_plan plan = {0};
+    struct device_plan plan = {0};
     const double values[] = {1, 1, 0, 1};
     const uint8_t coils[] = {0, 1, 0, 2};
     for (size_t i = 0; i < 4; i++) {
-        struct rack_action action;
+        struct device_action action;
         assert_true(rack_action_for_channel(
-            (struct mpsu_channel){{5, 0}, true, coils[i], MPSU_BITS}, values[i], &action));
-        assert_true(rack_plan_add(&plan, action));
+            (struct channel){{5, 0}, true, coils[i], .kind = CHANNEL_BITS}, values[i], &action));
+        assert_true(device_plan_add(&plan, action));
     }
     assert_int_equal(plan.count, 2);
     assert_true(plan.actions[0].keep == 0xFFFC && plan.actions[0].value == 0x0003);

@@ -22,7 +22,7 @@ const STORE_FAULTS = [
 ];
 const EVENT_KINDS = {
   start: t("start"), stop: t("stop"), reload: t("reload"), link_up: t("link up"),
-  link_down: t("link down"), module: t("module"), limit: t("limit"), signal: t("signal"),
+  link_down: t("link down"), module: t("module"), limit: t("limit"), signal: t("signal"), message: t("message"),
   watchdog: t("watchdog"), command: t("command"), output: t("output"), recorder: t("recorder"),
 };
 const TABLES = {

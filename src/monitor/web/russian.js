@@ -216,6 +216,7 @@ export const russian = {
   "module": "модуль",
   "limit": "уставка",
   "signal": "сигнал",
+  "message": "сообщение",
   "watchdog": "сторожевой таймер",
   "command": "команда",
   "output": "выход",

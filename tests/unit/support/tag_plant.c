@@ -7,12 +7,16 @@
 #include "base/memory.h"
 #include "mpsu/analog.h"
 
+static const struct device_driver driver = {.channels = &rack_channels};
+
 int plant_set_up(void **state)
 {
     static const uint8_t indexes[SLOT_COUNT] = {6, 15, 11, 5, 8, 3};
     struct plant *plant = memory_new(1, sizeof *plant);
     plant->now = 1000 * SECOND;
     plant->utc = PLANT_EPOCH;
+    plant->rack = (struct rack_device){.device.driver = &driver, .image = &plant->image};
+    plant->image.types = mpsu_builtin_types();
     plant->image.discovered = true;
     plant->image.link_up = true;
     plant->image.module_count = SLOT_COUNT;
@@ -63,8 +67,8 @@ void plant_load(struct plant *plant, const char *tags)
         fail_msg("%s", error.text);
         return;
     }
-    struct tag_set *set =
-        tag_set_new(&config->racks[0], plant->archive, (struct journal){note_event, plant});
+    struct tag_set *set = tag_set_new(config->devices[0], &plant->rack.device, plant->archive,
+                                      (struct journal){note_event, plant});
     if (plant->set != NULL) {
         tag_set_inherit(set, plant->set);
         tag_set_free(plant->set);
@@ -72,7 +76,8 @@ void plant_load(struct plant *plant, const char *tags)
     }
     plant->set = set;
     plant->config = config;
-    tag_set_tick(set, &plant->image, plant->now, plant->utc);
+    plant->rack.device.config = config->devices[0];
+    tag_set_tick(set, plant->now, plant->utc);
 }
 
 void plant_wait(struct plant *plant, int milliseconds)
@@ -81,7 +86,7 @@ void plant_wait(struct plant *plant, int milliseconds)
         plant->now += MILLISECOND;
         plant->utc += MILLISECOND;
         if (plant->now % TAG_TICK == 0) {
-            tag_set_tick(plant->set, &plant->image, plant->now, plant->utc);
+            tag_set_tick(plant->set, plant->now, plant->utc);
         }
     }
 }
@@ -92,7 +97,7 @@ void plant_publish(struct plant *plant, enum plant_slot slot)
     module->is_read = true;
     module->read_words = UINT32_MAX;
     module->read_at = plant->now;
-    tag_set_module_changed(plant->set, &plant->image, module, plant->now);
+    tag_set_observer(plant->set).module_changed(plant->set, module->id, plant->now);
 }
 
 void plant_volts(struct plant *plant, double volts)
@@ -111,8 +116,8 @@ void plant_pulses(struct plant *plant, unsigned pulses)
 
 int plant_write(struct plant *plant, const char *name, double value)
 {
-    struct rack_action action;
-    if (!tag_write_action(plant_tag(plant, name), value, &action)) {
+    struct device_action action;
+    if (!tag_write_action(plant->set, plant_tag(plant, name), value, &action)) {
         return -1;
     }
     enum plant_slot slot = action.module.index == 11 ? SLOT_M210 : SLOT_M203;
@@ -126,7 +131,7 @@ int plant_write(struct plant *plant, const char *name, double value)
 
 const struct config_tag *plant_tag(const struct plant *plant, const char *name)
 {
-    const struct config_rack *rack = tag_set_config(plant->set);
+    const struct config_device *rack = tag_set_config(plant->set);
     for (size_t i = 0; i < rack->tag_count; i++) {
         if (strcmp(rack->tags[i].name, name) == 0) {
             return &rack->tags[i];
@@ -138,5 +143,5 @@ const struct config_tag *plant_tag(const struct plant *plant, const char *name)
 
 struct tag_reading plant_read(const struct plant *plant, const char *name)
 {
-    return tag_read(plant->set, plant_tag(plant, name), &plant->image, plant->now);
+    return tag_read(plant->set, plant_tag(plant, name), plant->now);
 }

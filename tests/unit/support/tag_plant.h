@@ -10,7 +10,7 @@
 
 #include <cmocka.h>
 
-#include "tags/tags.h"
+#include "rack-driver/driver.h"
 
 #define PLANT_TEST(test) cmocka_unit_test_setup_teardown(test, plant_set_up, plant_tear_down)
 /* When a test begins; a whole hour. */
@@ -28,6 +28,7 @@ enum plant_slot { SLOT_M204, SLOT_M230, SLOT_M210, SLOT_M203, SLOT_M101, SLOT_M2
 
 struct plant {
     struct rack_image image;
+    struct rack_device rack; /* over that image */
     struct config *config;
     struct tag_set *set;
     struct archive *archive; /* NULL unless the test sets it */

@@ -134,7 +134,7 @@ ssize_t __wrap_port_write(struct port *port, const uint8_t *bytes, size_t size, 
 }
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 
-struct world *world_new(const char *keys, const struct mpsu_id *modules)
+struct world *world_new(const char *keys, const struct module_id *modules)
 {
     struct world *world = memory_new(1, sizeof *world);
     world->now = SECOND;
@@ -200,50 +200,50 @@ const struct rack_image *world_image(struct world *world)
     return &world->rack->image;
 }
 
-const struct rack_module *world_module(struct world *world, struct mpsu_id id)
+const struct rack_module *world_module(struct world *world, struct module_id id)
 {
     const struct rack_module *module = rack_find_module(world_image(world), id);
     assert_non_null(module);
     return module;
 }
 
-enum rack_quality world_quality(struct world *world, struct mpsu_id id)
+enum quality world_quality(struct world *world, struct module_id id)
 {
     return rack_module_quality(world_image(world), world_module(world, id), world->now);
 }
 
-static void errand_done(struct rack_ticket *ticket, enum rack_outcome outcome)
+static void errand_done(struct device_ticket *ticket, enum device_outcome outcome)
 {
     struct errand *errand = CONTAINER_OF(ticket, struct errand, ticket);
     errand->outcome = outcome;
     errand->answered_at = errand->world->now;
 }
 
-void world_submit_plan(struct world *world, struct errand *errand, struct rack_origin origin,
-                       const struct rack_plan *plan)
+void world_submit_plan(struct world *world, struct errand *errand, struct device_origin origin,
+                       const struct device_plan *plan)
 {
     *errand = (struct errand){
-        {world->mailbox, errand_done, NULL}, world, RACK_PENDING, world->now, world->now};
+        {world->mailbox, errand_done, NULL}, world, DEVICE_PENDING, world->now, world->now};
     errand->outcome = rack_submit(world->rack, plan, &origin, &errand->ticket);
 }
 
-void world_submit(struct world *world, struct errand *errand, struct rack_origin origin,
-                  struct rack_action action)
+void world_submit(struct world *world, struct errand *errand, struct device_origin origin,
+                  struct device_action action)
 {
-    world_submit_plan(world, errand, origin, &(struct rack_plan){1, {action}});
+    world_submit_plan(world, errand, origin, &(struct device_plan){1, {action}});
 }
 
-enum rack_outcome world_carry_out(struct world *world, struct rack_action action)
+enum device_outcome world_carry_out(struct world *world, struct device_action action)
 {
     struct errand errand;
     world_submit(world, &errand, ANYBODY, action);
-    while (errand.outcome == RACK_PENDING) {
+    while (errand.outcome == DEVICE_PENDING) {
         world_step(world);
     }
     return errand.outcome;
 }
 
-struct world *world_running(const char *keys, const struct mpsu_id *modules)
+struct world *world_running(const char *keys, const struct module_id *modules)
 {
     struct world *world = world_new(keys, modules);
     world_run(world, 2 * SECOND);
@@ -264,21 +264,22 @@ void world_cut_power(struct world *world, usec_t until)
     }
 }
 
-const struct mpsu_id *large_rack(void)
+const struct module_id *large_rack(void)
 {
-    static const struct mpsu_id modules[] = {{M201, 0}, {M201, 1}, {M201, 2}, {M201, 3}, {M204, 0},
-                                             {M204, 1}, {M204, 2}, {M204, 3}, {M210, 0}, {M210, 1},
-                                             {M210, 2}, {M210, 3}, {M210, 4}, {M210, 5}, {M203, 0},
-                                             {M203, 1}, {M203, 2}, {M203, 3}, {M203, 4}, {M203, 5},
-                                             {M203, 6}, {M203, 7}, {M203, 8}, {M203, 9}, {0, 0}};
+    static const struct module_id modules[] = {
+        {M201, 0}, {M201, 1}, {M201, 2}, {M201, 3}, {M204, 0}, {M204, 1}, {M204, 2},
+        {M204, 3}, {M210, 0}, {M210, 1}, {M210, 2}, {M210, 3}, {M210, 4}, {M210, 5},
+        {M203, 0}, {M203, 1}, {M203, 2}, {M203, 3}, {M203, 4}, {M203, 5}, {M203, 6},
+        {M203, 7}, {M203, 8}, {M203, 9}, {0, 0}};
     return modules;
 }
 
-struct rack_plan whole_module(struct mpsu_id id, uint16_t value)
+struct device_plan whole_module(struct module_id id, uint16_t value)
 {
-    struct rack_plan plan = {.count = id.index == M210 ? 16 : 2};
+    struct device_plan plan = {.count = id.index == M210 ? 16 : 2};
     for (size_t word = 0; word < plan.count; word++) {
-        plan.actions[word] = (struct rack_action){RACK_WRITE, id, (uint8_t)word, 0, value};
+        plan.actions[word] =
+            (struct device_action){.verb = DEVICE_WRITE, id, (uint8_t)word, 0, value};
     }
     return plan;
 }

@@ -7,12 +7,13 @@
 #include "unit.h"
 
 #define CHARACTER ((usec_t)1042)
-#define MODULE(index, number) ((struct mpsu_id){index, number})
-#define MODULES(...) ((const struct mpsu_id[]){__VA_ARGS__, {0, 0}})
-#define WRITE(index, value) ((struct rack_action){RACK_WRITE, {index, 0}, 0, 0, value})
+#define MODULE(index, number) ((struct module_id){index, number})
+#define MODULES(...) ((const struct module_id[]){__VA_ARGS__, {0, 0}})
+#define WRITE(index, value) ((struct device_action){.verb = DEVICE_WRITE, {index, 0}, 0, 0, value})
 #define COIL(index, bit, on)                                                                       \
-    ((struct rack_action){RACK_WRITE, {index, 0}, 0, (uint16_t) ~(1U << (bit)), (on) << (bit)})
-#define ANYBODY ((struct rack_origin){.host = 1})
+    ((struct device_action){                                                                       \
+        .verb = DEVICE_WRITE, {index, 0}, 0, (uint16_t) ~(1U << (bit)), (on) << (bit)})
+#define ANYBODY ((struct device_origin){.host = 1})
 
 enum { M202 = 4, M203 = 5, M204 = 6, M201 = 3, M113 = 9, M210 = 11, M230 = 15, MY01 = 28 };
 enum { WIRE_SIZE = 4096, SAMPLES_KEPT = 16, TRANSCRIPT_SIZE = 4096 };
@@ -40,7 +41,7 @@ struct sample {
 };
 
 struct far_module {
-    struct mpsu_id id;
+    struct module_id id;
     bool is_still; /* its inputs are `still`; otherwise each reading is a new random number */
     uint16_t still;
     uint16_t terminals[MPSU_MAX_WORDS];
@@ -111,15 +112,15 @@ struct world {
 
 /* A master's write, and what became of it. */
 struct errand {
-    struct rack_ticket ticket;
+    struct device_ticket ticket;
     struct world *world;
-    enum rack_outcome outcome;
+    enum device_outcome outcome;
     usec_t asked_at;
     usec_t answered_at;
 };
 
 /* The keys follow [rack boiler], and may begin other sections. Modules end with MODULE(0, 0). */
-struct world *world_new(const char *keys, const struct mpsu_id *modules);
+struct world *world_new(const char *keys, const struct module_id *modules);
 void world_stop(struct world *world);
 void world_free(struct world *world);
 void world_step(struct world *world);
@@ -127,24 +128,24 @@ void world_run(struct world *world, usec_t duration);
 uint32_t world_random(struct world *world, uint32_t below);
 
 const struct rack_image *world_image(struct world *world);
-const struct rack_module *world_module(struct world *world, struct mpsu_id id);
-enum rack_quality world_quality(struct world *world, struct mpsu_id id);
-void world_submit_plan(struct world *world, struct errand *errand, struct rack_origin origin,
-                       const struct rack_plan *plan);
-void world_submit(struct world *world, struct errand *errand, struct rack_origin origin,
-                  struct rack_action action);
+const struct rack_module *world_module(struct world *world, struct module_id id);
+enum quality world_quality(struct world *world, struct module_id id);
+void world_submit_plan(struct world *world, struct errand *errand, struct device_origin origin,
+                       const struct device_plan *plan);
+void world_submit(struct world *world, struct errand *errand, struct device_origin origin,
+                  struct device_action action);
 
 /* For on_request. The context lists the mishaps of the coming requests, and ends with MISHAPS. */
 enum mishap follow_script(struct world *world, const uint8_t *request);
 
 /* Four M201, four M204, six M210 and ten M203, in that order. */
-const struct mpsu_id *large_rack(void);
+const struct module_id *large_rack(void);
 /* Sets every word of an M210 or an M203. */
-struct rack_plan whole_module(struct mpsu_id id, uint16_t value);
+struct device_plan whole_module(struct module_id id, uint16_t value);
 /* Runs the steps until the action has its answer. */
-enum rack_outcome world_carry_out(struct world *world, struct rack_action action);
+enum device_outcome world_carry_out(struct world *world, struct device_action action);
 /* The same as world_new, two seconds later. */
-struct world *world_running(const char *keys, const struct mpsu_id *modules);
+struct world *world_running(const char *keys, const struct module_id *modules);
 /* The rack is off until then, and comes back with its terminals off and its still inputs at 0. */
 void world_cut_power(struct world *world, usec_t until);
 

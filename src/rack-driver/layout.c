@@ -19,22 +19,23 @@ static void add_side(struct layout *layout, const struct mpsu_side *side, bool i
     const struct layout_area registers = {is_output ? TABLE_HOLDING : TABLE_INPUT,
                                           .is_output = is_output};
     switch (side->kind) {
-    case MPSU_BITS:
+    case CHANNEL_BITS:
         add(layout, bits, FORM_BIT, 0, side->channels);
         add(layout, registers, FORM_WORD, 0, mpsu_side_words(side));
         break;
-    case MPSU_ANALOG:
+    case CHANNEL_ANALOG:
         add(layout, registers, FORM_VOLTS, 0, side->channels);
         add(layout, registers, FORM_MILLIVOLTS, MILLIVOLTS_AT, side->channels);
         if (!is_output) {
             add(layout, registers, FORM_WORD, RAW_AT, side->channels);
         }
         break;
-    case MPSU_WORDS:
-    case MPSU_COUNTERS:
+    case CHANNEL_WORDS:
+    case CHANNEL_COUNTERS:
         add(layout, registers, FORM_WORD, 0, side->channels);
         break;
-    case MPSU_NONE:
+    case CHANNEL_NONE:
+    case CHANNEL_REAL:
         break;
     }
 }

@@ -3,6 +3,10 @@
 #define CONFIG_SCHEMA_H
 
 #include "config/config.h"
+#include "config/registry.h"
+
+#define SECTION_OF(kind) SECTION_OF_##kind
+#define DEVICE_SECTION(kind) SECTION_OF(kind),
 
 /* In the order in which they are built: a section refers only to kinds before its own. */
 enum section_kind {
@@ -10,17 +14,21 @@ enum section_kind {
     SECTION_GATEWAY,
     SECTION_TCP,
     SECTION_RTU,
-    SECTION_RACK,
+    EACH_DEVICE_KIND(DEVICE_SECTION) /* one for each */
     SECTION_MONITOR,
     SECTION_RECORDER,
     SECTION_MODULE,
     SECTION_SENSOR,
     SECTION_SIGNALS,
     SECTION_TAG,
-    SECTION_KINDS
+    SECTION_KINDS,
+    SECTION_FIRST_DEVICE = SECTION_RTU + 1,
+    SECTION_PAST_DEVICES = SECTION_MONITOR,
 };
 
 enum { MOST_TAG_KEYS = 64 };
+enum { MIN_BAUD = 50, MAX_BAUD = 4000000, MAX_UNIT = 247, MAX_PATH = 4095 };
+enum { MINUTE_MS = 60000, HOUR_MS = 3600000, DAY_MS = 86400000 };
 
 struct section_rule {
     const char *word;
@@ -48,6 +56,7 @@ enum value_kind {
     VALUE_INPUTS,
     VALUE_OUTPUTS,
     VALUE_TYPE_BASE,
+    VALUE_ITEMS, /* a list that the key's own function reads */
     /* These have no field of their own: the code of their section reads them. */
     VALUE_REFERENCE,
     VALUE_LIST,
@@ -60,6 +69,7 @@ struct key {
     const char *choices;  /* "a|b|c", in the order of the enum */
     const char *synonyms; /* other names of the first choices, or NULL */
     const char *example;  /* of a value, if the key is required */
+    bool (*parse)(char *const *items, size_t count, void *field, struct error *error);
     enum section_kind section;
     enum value_kind kind;
     uint32_t least;
@@ -68,6 +78,14 @@ struct key {
     bool may_be_none; /* a whole number, for which "none" is 0 */
     bool reloads;
 };
+
+/* For the rows of a table of keys. */
+#define FIELD(kind_of_section, type, key, field)                                                   \
+    .section = (kind_of_section), .name = (key), .offset = offsetof(struct type, field),           \
+    .size = sizeof(((struct type *)NULL)->field)
+#define WHOLE(from, to) .kind = VALUE_WHOLE, .least = (from), .most = (to)
+#define CHOICE(words) .kind = VALUE_CHOICE, .choices = (words)
+#define PATH .kind = VALUE_WORD, .least = 1, .most = MAX_PATH
 
 const struct section_rule *config_section_rule(enum section_kind kind);
 /* NULL past the last. */

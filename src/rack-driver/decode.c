@@ -1,14 +1,15 @@
+/* What the bytes of a frame mean. Any bytes may be given. */
 #include <event2/buffer.h>
 
 #include "base/bytes.h"
-#include "decode.h"
 #include "mpsu/analog.h"
 #include "mpsu/names.h"
 #include "mpsu/resources.h"
+#include "rack-driver/driver.h"
 
 /* The fields of a request. */
 struct asked {
-    struct mpsu_id module;
+    struct module_id module;
     const struct mpsu_type *type;
     char operation;
     uint8_t parameter;
@@ -17,21 +18,21 @@ struct asked {
 
 static bool is_read(const struct asked *asked)
 {
-    return asked->type != NULL && asked->type->inputs.kind != MPSU_NONE &&
+    return asked->type != NULL && asked->type->inputs.kind != CHANNEL_NONE &&
            asked->operation == asked->type->inputs.operation;
 }
 
 static bool is_write(const struct asked *asked)
 {
-    return asked->type != NULL && asked->type->outputs.kind != MPSU_NONE &&
+    return asked->type != NULL && asked->type->outputs.kind != CHANNEL_NONE &&
            asked->operation == asked->type->outputs.operation;
 }
 
-static void put_word(enum mpsu_kind kind, uint16_t word, struct evbuffer *out)
+static void put_word(enum channel_kind kind, uint16_t word, struct evbuffer *out)
 {
-    if (kind == MPSU_ANALOG && mpsu_analog_is_valid(word)) {
+    if (kind == CHANNEL_ANALOG && mpsu_analog_is_valid(word)) {
         evbuffer_add_printf(out, " %g V", mpsu_analog_volts(word));
-    } else if (kind == MPSU_ANALOG || kind == MPSU_BITS) {
+    } else if (kind == CHANNEL_ANALOG || kind == CHANNEL_BITS) {
         evbuffer_add_printf(out, " 0x%04X", word);
     } else {
         evbuffer_add_printf(out, " %u", word);
@@ -41,7 +42,7 @@ static void put_word(enum mpsu_kind kind, uint16_t word, struct evbuffer *out)
 static void put_request(const struct mpsu_types *types, const struct asked *asked,
                         struct evbuffer *out)
 {
-    const struct mpsu_name name = mpsu_module_name(types, asked->module);
+    const struct channel_name name = mpsu_module_name(types, asked->module);
     bool is_supervisor = asked->module.index == MPSU_SUPERVISOR;
     if (is_supervisor && asked->operation == MPSU_OPERATION_TABLE) {
         evbuffer_add_printf(out, "resource table");
@@ -57,9 +58,9 @@ static void put_request(const struct mpsu_types *types, const struct asked *aske
             evbuffer_add_printf(out, ".%u", asked->parameter);
         }
     } else if (is_write(asked)) {
-        enum mpsu_kind kind = asked->type->outputs.kind;
+        enum channel_kind kind = asked->type->outputs.kind;
         evbuffer_add_printf(out, "write %s %s %u =", name.text,
-                            kind == MPSU_BITS ? "word" : "channel", asked->parameter);
+                            kind == CHANNEL_BITS ? "word" : "channel", asked->parameter);
         put_word(kind, asked->word, out);
     } else {
         evbuffer_add_printf(out, "operation 0x%02X on %s", (uint8_t)asked->operation, name.text);
@@ -86,8 +87,8 @@ static void put_data(const struct asked *asked, const uint8_t *reply, size_t siz
     }
 }
 
-void report_decode_mpsu(const struct mpsu_types *types, const struct trace_frame *frame,
-                        size_t reply_prefix, struct evbuffer *out)
+void rack_decode_frame(const struct mpsu_types *types, const struct trace_frame *frame,
+                       size_t reply_prefix, struct evbuffer *out)
 {
     const uint8_t *request = frame->request;
     const struct asked asked = {{request[0], request[1]},

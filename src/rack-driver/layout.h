@@ -1,6 +1,6 @@
 /* Where things are within a block. A module's data follows from the kinds in its table row. */
-#ifndef MAP_LAYOUT_H
-#define MAP_LAYOUT_H
+#ifndef RACK_DRIVER_LAYOUT_H
+#define RACK_DRIVER_LAYOUT_H
 
 #include "config/config.h"
 #include "mpsu/types.h"
@@ -48,26 +48,5 @@ enum module_control {
     CONTROL_PERIOD,
     CONTROL_MASK
 };
-
-enum rack_status {
-    RACK_STATUS_STATE,
-    RACK_STATUS_LINK,
-    RACK_STATUS_RESULT,
-    RACK_STATUS_SCANNING,
-    RACK_STATUS_MODULES,
-    RACK_STATUS_CYCLE,
-    RACK_STATUS_WRITES,
-    RACK_STATUS_WATCHDOG,
-    RACK_STATUS_CYCLES,
-    RACK_STATUS_STORE,
-    RACK_STATUS_EXCHANGES = 10,
-    RACK_STATUS_FAILED = 12,
-    RACK_STATUS_UPTIME = 14,
-    RACK_STATUS_WRONG_RACK = 16,
-    RACK_STATUS_REJECTED = 18,
-    RACK_STATUS_LIST = 20,
-};
-
-enum rack_control { RACK_CONTROL_COMMAND, RACK_CONTROL_HEARTBEAT };
 
 #endif

@@ -1,7 +1,8 @@
 /* Turning writes to a module's block into actions. */
-#include "blocks.h"
-#include "encoding.h"
 #include "layout.h"
+#include "map/encoding.h"
+#include "modules.h"
+#include "rack/action.h"
 
 enum { COMMAND_NOTHING, COMMAND_REFRESH, COMMAND_TEST };
 
@@ -19,19 +20,37 @@ static bool find_output_area(const struct rack_module *module, enum config_table
     return false;
 }
 
+bool module_word_is_owned(const struct tag_set *tags, const struct rack_module *module,
+                          unsigned word, uint16_t keep)
+{
+    const struct mpsu_side *side = &module->type->outputs;
+    unsigned per_word = side->kind == CHANNEL_BITS ? MPSU_BITS_PER_WORD : 1;
+    struct channel output = mpsu_channel_of(module->type, module->id.number, true, 0);
+    for (unsigned bit = 0; bit < per_word && word * per_word + bit < side->channels; bit++) {
+        output.number = (uint8_t)(word * per_word + bit);
+        bool is_kept = side->kind == CHANNEL_BITS && (keep >> bit & 1) != 0;
+        if (!is_kept && tag_set_owner(tags, &output) != NULL) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* Every write to a module's outputs comes through here. False if it would set an exclusive one. */
-static bool add_write(struct draft *draft, bool is_valid, struct rack_action write)
+static bool add_write(struct draft *draft, const struct rack_module *module, bool is_valid,
+                      struct device_action write)
 {
     draft_add(draft, is_valid, write);
-    return tag_set_owner(draft->unit->tags, &write) == NULL;
+    return !module_word_is_owned(draft->unit->tags, module, write.word, write.keep);
 }
 
 static bool add_word(struct draft *draft, const struct rack_module *module, unsigned word,
                      uint16_t keep, uint16_t value)
 {
     bool fits = (value & ~mpsu_side_bits_of(&module->type->outputs, word)) == 0;
-    return add_write(draft, fits,
-                     (struct rack_action){RACK_WRITE, module->id, (uint8_t)word, keep, value});
+    return add_write(
+        draft, module, fits,
+        (struct device_action){DEVICE_WRITE, module->id, (uint8_t)word, keep, .value = value});
 }
 
 static bool add_item(struct draft *draft, const struct rack_module *module,
@@ -46,38 +65,37 @@ static bool add_item(struct draft *draft, const struct rack_module *module,
     } else if (area->form == FORM_MILLIVOLTS) {
         value = (int16_t)registers[0] / 1000.0;
     }
-    struct rack_action action;
-    const struct mpsu_channel channel =
-        mpsu_channel_of(module->type, module->id.number, true, item);
+    struct device_action action;
+    const struct channel channel = mpsu_channel_of(module->type, module->id.number, true, item);
     bool is_valid = rack_action_for_channel(channel, value, &action);
-    return add_write(draft, is_valid, action);
+    return add_write(draft, module, is_valid, action);
 }
 
 static bool add_control(struct draft *draft, const struct rack_module *module, unsigned offset,
                         uint16_t value)
 {
-    struct rack_action action = {.module = module->id, .value = value};
+    struct device_action action = {.module = module->id, .value = value};
     bool is_valid = true;
     switch (offset) {
     case CONTROL_COMMAND:
         if (value == COMMAND_NOTHING) {
             return true;
         }
-        action.verb = value == COMMAND_REFRESH ? RACK_REFRESH : RACK_TEST;
+        action.verb = value == COMMAND_REFRESH ? DEVICE_REFRESH : DEVICE_TEST;
         is_valid = value <= COMMAND_TEST;
         break;
     case CONTROL_SCAN:
-        action.verb = RACK_SET_SCAN;
+        action.verb = DEVICE_SET_SCAN;
         is_valid = value <= 1;
         break;
     case CONTROL_TIMEOUT:
-        action.verb = RACK_SET_TIMEOUT;
+        action.verb = DEVICE_SET_TIMEOUT;
         break;
     case CONTROL_PERIOD:
-        action.verb = RACK_SET_PERIOD;
+        action.verb = DEVICE_SET_PERIOD;
         break;
     case CONTROL_MASK:
-        action.verb = RACK_SET_MASK;
+        action.verb = DEVICE_SET_MASK;
         draft_add(draft, mpsu_mask_fits(module->type, value), action);
         return module->type->has_mask;
     default:

@@ -1,16 +1,16 @@
 /* The bounded queue of jobs, and whose turn it is. No I/O, no locks and no clock. */
-#ifndef RACK_QUEUE_H
-#define RACK_QUEUE_H
+#ifndef DEVICE_QUEUE_H
+#define DEVICE_QUEUE_H
 
 #include "base/clock.h"
-#include "rack/job.h"
+#include "device/job.h"
 
-struct rack;
-
-struct rack_job {
-    struct rack_job *next;
-    struct rack *rack;
-    struct rack_origin origin;
+struct device_job {
+    struct device_job *next;
+    /* May be NULL. Told, on the mailbox's thread, that the master no longer waits for it alone. */
+    void (*stop_waiting)(struct device_job *job);
+    void *owner; /* the driver's */
+    struct device_origin origin;
     usec_t deadline;
     bool begun;
     bool cut_short;      /* outputs went safe while one of its exchanges was on the line */
@@ -18,9 +18,9 @@ struct rack_job {
 
     bool answered; /* its master was told "done" when it was queued */
     struct mailbox *mailbox;
-    struct rack_ticket *ticket; /* belongs to the mailbox's thread */
+    struct device_ticket *ticket; /* belongs to the mailbox's thread */
     struct letter letter;
-    enum rack_outcome outcome;
+    enum device_outcome outcome;
 
     uint64_t host_turn;
     uint64_t master_turn;
@@ -31,14 +31,14 @@ struct rack_job {
     uint32_t words_left; /* of an action that sends several */
     size_t next_action;
     size_t action_count;
-    struct rack_action actions[];
+    struct device_action actions[];
 };
 
 /* The place in line of a job that missed its deadline, kept for its master's next. */
 struct queue_place {
     uint64_t host;
     uint64_t master;
-    struct mpsu_id module;
+    struct module_id module;
     uint64_t host_turn;
     uint64_t master_turn;
 };
@@ -48,7 +48,7 @@ enum { QUEUE_KEPT_PLACES = 256 };
 
 /* Set the limit, and zero the rest. */
 struct queue {
-    struct rack_job *first; /* in order of arrival at the gateway */
+    struct device_job *first; /* in order of arrival at the gateway */
     uint32_t length;
     uint32_t limit; /* for priority masters, and again for the others */
     uint64_t turn;
@@ -56,21 +56,25 @@ struct queue {
     struct queue_place kept[QUEUE_KEPT_PLACES];
 };
 
-struct rack_job *queue_new_job(const struct rack_action *actions, size_t count);
+struct device_job *queue_new_job(const struct device_action *actions, size_t count);
+/* The ticket will be told of the job's end. */
+void queue_tie_ticket(struct device_job *job, struct device_ticket *ticket);
+/* Gives up a job that is in no queue, and tells its ticket if it has one. */
+void queue_answer(struct device_job *job, enum device_outcome outcome);
 
 /* One master may hold a quarter of the limit, and one host a half. */
-bool queue_has_room(const struct queue *queue, const struct rack_origin *origin);
-void queue_add(struct queue *queue, struct rack_job *job);
+bool queue_has_room(const struct queue *queue, const struct device_origin *origin);
+void queue_add(struct queue *queue, struct device_job *job);
 /* For a job that is about to be removed without having had its turn. */
-void queue_keep_place(struct queue *queue, const struct rack_job *job);
-void queue_remove(struct queue *queue, struct rack_job *job);
+void queue_keep_place(struct queue *queue, const struct device_job *job);
+void queue_remove(struct queue *queue, struct device_job *job);
 
 /* Whether the two set any output in common. */
-bool queue_writes_clash(const struct rack_action *a, const struct rack_action *b);
+bool queue_writes_clash(const struct device_action *a, const struct device_action *b);
 /* The job to work on among those with or without priority, or NULL. */
-struct rack_job *queue_choose(const struct queue *queue, bool priority);
+struct device_job *queue_choose(const struct queue *queue, bool priority);
 /* Sends the job's host and master to the back of the line. */
-void queue_begin(struct queue *queue, struct rack_job *job);
-struct rack_job *queue_last_of(const struct queue *queue, const struct rack_origin *origin);
+void queue_begin(struct queue *queue, struct device_job *job);
+struct device_job *queue_last_of(const struct queue *queue, const struct device_origin *origin);
 
 #endif

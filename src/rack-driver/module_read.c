@@ -1,10 +1,20 @@
 /* Reading a module's block. */
 #include <math.h>
 
-#include "blocks.h"
-#include "encoding.h"
 #include "layout.h"
+#include "map/encoding.h"
+#include "modules.h"
 #include "mpsu/analog.h"
+
+static const struct rack_image *image_of(const struct view *view)
+{
+    return rack_image_of(view->unit->device);
+}
+
+static uint64_t slot_of(const struct view *view, const struct rack_module *module)
+{
+    return rack_slot_bit((size_t)(module - image_of(view)->modules));
+}
 
 static void render(const struct view *view, const struct rack_module *module,
                    const struct layout_area *area, unsigned item, uint16_t *registers)
@@ -34,7 +44,7 @@ static enum config_tag_type marked_as(const struct rack_module *module,
                                       const struct layout_area *area)
 {
     const struct mpsu_side *side = area->is_output ? &module->type->outputs : &module->type->inputs;
-    return side->kind == MPSU_BITS ? TAG_BIT : layout_type(area->form);
+    return side->kind == CHANNEL_BITS ? TAG_BIT : layout_type(area->form);
 }
 
 static void read_area(struct view *view, const struct rack_module *module,
@@ -44,9 +54,11 @@ static void read_area(struct view *view, const struct rack_module *module,
     if (area->table != span.table || span.first >= end || span.end <= area->offset) {
         return;
     }
-    enum rack_quality quality =
-        area->is_output ? rack_output_quality(view->image, module)
-                        : rack_input_quality(view->image, module, view_use_inputs(view, module));
+    enum quality quality =
+        area->is_output ? rack_output_quality(image_of(view), module)
+                        : rack_input_quality(
+                              image_of(view), module,
+                              view_use_inputs(view, module->scan.scan ? 0 : slot_of(view, module)));
     view->has_outputs |= area->is_output;
     unsigned item = span.first > area->offset ? (span.first - area->offset) / area->width : 0;
     for (unsigned at = area->offset + item * area->width; at < end && at < span.end;
@@ -70,7 +82,8 @@ static uint16_t status_register(const struct view *view, const struct rack_modul
 {
     switch (offset) {
     case STATUS_QUALITY:
-        return (uint16_t)rack_module_quality(view->image, module, view_time_for(view, module));
+        return (uint16_t)rack_module_quality(image_of(view), module,
+                                             view_time_for(view, slot_of(view, module)));
     case STATUS_RESULT:
         return (uint16_t)module->last_result;
     case STATUS_TEST_CODE:
@@ -102,7 +115,7 @@ static uint16_t control_register(const struct view *view, const struct rack_modu
     case CONTROL_SCAN:
         return scan->scan;
     case CONTROL_TIMEOUT:
-        return (uint16_t)(scan->timeout_ms != 0 ? scan->timeout_ms : view->image->timeout_ms);
+        return (uint16_t)(scan->timeout_ms != 0 ? scan->timeout_ms : image_of(view)->timeout_ms);
     case CONTROL_PERIOD:
         return (uint16_t)scan->period_ms;
     case CONTROL_MASK:

@@ -1,10 +1,10 @@
-#include "queue.h"
+#include "device/queue.h"
 
 #include "base/memory.h"
 
-struct rack_job *queue_new_job(const struct rack_action *actions, size_t count)
+struct device_job *queue_new_job(const struct device_action *actions, size_t count)
 {
-    struct rack_job *job = memory_new(1, sizeof *job + count * sizeof *actions);
+    struct device_job *job = memory_new(1, sizeof *job + count * sizeof *actions);
     job->action_count = count;
     for (size_t i = 0; i < count; i++) {
         job->actions[i] = actions[i];
@@ -12,17 +12,17 @@ struct rack_job *queue_new_job(const struct rack_action *actions, size_t count)
     return job;
 }
 
-static bool same_master(const struct rack_origin *a, const struct rack_origin *b)
+static bool same_master(const struct device_origin *a, const struct device_origin *b)
 {
     return a->host == b->host && a->master == b->master;
 }
 
-bool queue_has_room(const struct queue *queue, const struct rack_origin *origin)
+bool queue_has_room(const struct queue *queue, const struct device_origin *origin)
 {
     uint32_t of_class = 0;
     uint32_t of_host = 0;
     uint32_t of_master = 0;
-    for (const struct rack_job *job = queue->first; job != NULL; job = job->next) {
+    for (const struct device_job *job = queue->first; job != NULL; job = job->next) {
         if (job->origin.priority == origin->priority) {
             of_class++;
             of_host += job->origin.host == origin->host;
@@ -32,12 +32,12 @@ bool queue_has_room(const struct queue *queue, const struct rack_origin *origin)
     return of_class < queue->limit && 2 * of_host < queue->limit && 4 * of_master < queue->limit;
 }
 
-static struct mpsu_id target_of(const struct rack_job *job)
+static struct module_id target_of(const struct device_job *job)
 {
-    return job->action_count > 0 ? job->actions[0].module : (struct mpsu_id){0, 0};
+    return job->action_count > 0 ? job->actions[0].module : (struct module_id){0, 0};
 }
 
-void queue_keep_place(struct queue *queue, const struct rack_job *job)
+void queue_keep_place(struct queue *queue, const struct device_job *job)
 {
     size_t at = queue->kept_count;
     if (at < QUEUE_KEPT_PLACES) {
@@ -53,14 +53,14 @@ void queue_keep_place(struct queue *queue, const struct rack_job *job)
 }
 
 /* A master that reconnects after an exception is known by its host and the module that it wants. */
-static bool is_kept_for(const struct queue_place *place, const struct rack_job *job)
+static bool is_kept_for(const struct queue_place *place, const struct device_job *job)
 {
     return place->host == job->origin.host &&
-           (place->master == job->origin.master || mpsu_same_id(place->module, target_of(job)));
+           (place->master == job->origin.master || module_same(place->module, target_of(job)));
 }
 
 /* Takes the earliest of the places that are kept for the job. Of its master's, none is left. */
-static void take_kept_place(struct queue *queue, struct rack_job *job)
+static void take_kept_place(struct queue *queue, struct device_job *job)
 {
     struct queue_place *best = NULL;
     for (struct queue_place *place = queue->kept; place < queue->kept + queue->kept_count;
@@ -82,13 +82,13 @@ static void take_kept_place(struct queue *queue, struct rack_job *job)
     }
 }
 
-void queue_add(struct queue *queue, struct rack_job *job)
+void queue_add(struct queue *queue, struct device_job *job)
 {
     job->host_turn = queue->turn;
     job->master_turn = queue->turn;
     take_kept_place(queue, job);
-    struct rack_job **place = &queue->first;
-    for (struct rack_job *other = queue->first; other != NULL; other = other->next) {
+    struct device_job **place = &queue->first;
+    for (struct device_job *other = queue->first; other != NULL; other = other->next) {
         if (other->origin.host == job->origin.host) {
             job->host_turn = other->host_turn;
         }
@@ -104,9 +104,9 @@ void queue_add(struct queue *queue, struct rack_job *job)
     queue->length++;
 }
 
-void queue_remove(struct queue *queue, struct rack_job *job)
+void queue_remove(struct queue *queue, struct device_job *job)
 {
-    for (struct rack_job **at = &queue->first; *at != NULL; at = &(*at)->next) {
+    for (struct device_job **at = &queue->first; *at != NULL; at = &(*at)->next) {
         if (*at == job) {
             *at = job->next;
             queue->length--;
@@ -115,26 +115,29 @@ void queue_remove(struct queue *queue, struct rack_job *job)
     }
 }
 
-static bool has_earlier_turn(const struct rack_job *a, const struct rack_job *b)
+static bool has_earlier_turn(const struct device_job *a, const struct device_job *b)
 {
     return a->host_turn != b->host_turn ? a->host_turn < b->host_turn
                                         : a->master_turn < b->master_turn;
 }
 
-bool queue_writes_clash(const struct rack_action *a, const struct rack_action *b)
+bool queue_writes_clash(const struct device_action *a, const struct device_action *b)
 {
-    return a->verb == RACK_WRITE && b->verb == RACK_WRITE && mpsu_same_id(a->module, b->module) &&
-           a->word == b->word && (a->keep | b->keep) != UINT16_MAX;
+    return a->verb == DEVICE_WRITE && b->verb == DEVICE_WRITE &&
+           module_same(a->module, b->module) && a->word == b->word &&
+           (a->keep | b->keep) != UINT16_MAX;
 }
 
-static bool actions_clash(const struct rack_action *a, const struct rack_action *b, bool same_class)
+static bool actions_clash(const struct device_action *a, const struct device_action *b,
+                          bool same_class)
 {
-    return a->verb == RACK_WRITE && b->verb == RACK_WRITE ? queue_writes_clash(a, b) : same_class;
+    return a->verb == DEVICE_WRITE && b->verb == DEVICE_WRITE ? queue_writes_clash(a, b)
+                                                              : same_class;
 }
 
 /* A write that has been answered has happened, as far as masters know. If a later write to the same
  * output overtook it, even with priority, the older value would be the one that stays. */
-static bool must_precede(const struct rack_job *earlier, const struct rack_job *job)
+static bool must_precede(const struct device_job *earlier, const struct device_job *job)
 {
     bool same_class = earlier->origin.priority == job->origin.priority;
     for (size_t i = 0; earlier->answered && i < earlier->action_count; i++) {
@@ -147,10 +150,10 @@ static bool must_precede(const struct rack_job *earlier, const struct rack_job *
     return same_master(&earlier->origin, &job->origin);
 }
 
-struct rack_job *queue_choose(const struct queue *queue, bool priority)
+struct device_job *queue_choose(const struct queue *queue, bool priority)
 {
-    struct rack_job *chosen = NULL;
-    for (struct rack_job *job = queue->first; job != NULL; job = job->next) {
+    struct device_job *chosen = NULL;
+    for (struct device_job *job = queue->first; job != NULL; job = job->next) {
         if (job->origin.priority != priority) {
             continue;
         }
@@ -161,7 +164,7 @@ struct rack_job *queue_choose(const struct queue *queue, bool priority)
             chosen = job;
         }
     }
-    for (struct rack_job *job = queue->first; chosen != NULL && job != chosen;) {
+    for (struct device_job *job = queue->first; chosen != NULL && job != chosen;) {
         if (must_precede(job, chosen)) {
             chosen = job;
             job = queue->first;
@@ -172,11 +175,11 @@ struct rack_job *queue_choose(const struct queue *queue, bool priority)
     return chosen;
 }
 
-void queue_begin(struct queue *queue, struct rack_job *job)
+void queue_begin(struct queue *queue, struct device_job *job)
 {
     job->begun = true;
     queue->turn++;
-    for (struct rack_job *other = queue->first; other != NULL; other = other->next) {
+    for (struct device_job *other = queue->first; other != NULL; other = other->next) {
         if (other->origin.host == job->origin.host) {
             other->host_turn = queue->turn;
         }
@@ -191,10 +194,10 @@ void queue_begin(struct queue *queue, struct rack_job *job)
     }
 }
 
-struct rack_job *queue_last_of(const struct queue *queue, const struct rack_origin *origin)
+struct device_job *queue_last_of(const struct queue *queue, const struct device_origin *origin)
 {
-    struct rack_job *last = NULL;
-    for (struct rack_job *job = queue->first; job != NULL; job = job->next) {
+    struct device_job *last = NULL;
+    for (struct device_job *job = queue->first; job != NULL; job = job->next) {
         if (same_master(&job->origin, origin)) {
             last = job;
         }
