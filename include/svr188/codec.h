@@ -34,12 +34,14 @@ struct svr188_label {
     char text[3 * SVR188_MAX_NAME + 1];
 };
 
-/* A name that is not UTF-8 is read as CP866, the code page of the unit's DOS. */
+/* A name that is not printable UTF-8 is read as CP866, the code page of the unit's DOS; so is one
+ * that is UTF-8 only by chance, being small Russian letters there. A label has no control
+ * character. Two names share one only if they are the same word, once in each encoding. */
 struct svr188_label svr188_label_of(const struct svr188_name *name);
 /* Whether some name could have that label. */
 bool svr188_is_label(const char *text);
 /* False if a device on the bus could take part of the name for the start of a command: it holds a
- * `$`, or one of `#%@~` before two hexadecimal digits. */
+ * `$`, or one of `#%@~` before two hexadecimal digits or `**`. False too if it is not a name. */
 bool svr188_can_send(const struct svr188_name *name);
 
 enum svr188_command {
@@ -76,9 +78,11 @@ struct svr188_line {
     uint8_t bytes[SVR188_MAX_LINE];
 };
 
-/* Whether the unit's float can hold it. */
+/* Whether the unit's float can hold it, after rounding. */
 bool svr188_can_write(double value);
-/* With its CR. Empty if the name cannot be sent, or the number cannot be written. */
+/* With its CR. Empty if the name cannot be sent, the number cannot be written, or the address is 0.
+ * Empty too if the checksum would make a command of the name's end, as it does after `A@` or `A@1`.
+ * A time is from 0 to UINT32_MAX, and goes out rounded to the nearest second. */
 struct svr188_line svr188_encode(struct svr188_station station,
                                  const struct svr188_request *request);
 
@@ -99,7 +103,7 @@ enum svr188_line_kind {
     SVR188_GARBLED,
     SVR188_REQUEST,      /* begins with `$`: an echo, or another host */
     SVR188_ANSWER,       /* `!aa` */
-    SVR188_REFUSAL,      /* `?aa`, with a right checksum or with none */
+    SVR188_REFUSAL,      /* `?aa`, with a right checksum or with none, in either mode */
     SVR188_BAD_CHECKSUM, /* has a head, but no right checksum */
 };
 
@@ -114,7 +118,8 @@ struct svr188_reply svr188_decode(const struct svr188_line *line, bool has_check
 
 /* The rest read an answer's text, and return false unless all of it has the form. Runs of spaces
  * separate fields, and may lead and trail. A number may have a sign, a point or a comma, and an
- * exponent; it is finite, and never hexadecimal. A whole number may be printed in the same ways. */
+ * exponent; it is finite, and never hexadecimal. A whole number may be printed in the same ways.
+ * After false, the result is as it was. */
 
 bool svr188_is_blank(const char *text); /* the answer to a write */
 bool svr188_is_identity(const char *text);
@@ -151,7 +156,7 @@ struct svr188_transfer {
 enum svr188_progress { SVR188_BROKEN, SVR188_MORE, SVR188_WHOLE };
 
 /* The command is 'U' or 'I'. Broken by another command's frame, one out of turn, or too much text.
- */
+ * A broken frame changes nothing. After the last frame has_begun is false again. */
 enum svr188_progress svr188_join(struct svr188_transfer *transfer, char command, const char *text);
 
 struct svr188_names {
@@ -174,7 +179,8 @@ struct svr188_description {
 /* Fields that are not kept are only counted, and a driver's own may be any in number. */
 bool svr188_parse_description(const char *text, struct svr188_description *description);
 
-/* For the trace: "read P1", or "12.5", or "refused". The line may hold any bytes. */
+/* For the trace: "read P1", or "12.5", or "refused". The line may hold any bytes, and may
+ * end in its CR. The text is UTF-8 with no control character, cut to fit. */
 void svr188_explain_request(const struct svr188_line *line, bool has_checksum, char *text,
                             size_t size);
 void svr188_explain_reply(const struct svr188_line *line, bool has_checksum, char *text,
