@@ -18,7 +18,7 @@ $(BUILD)/fuzz_%: $(BUILD)/obj/tests/fuzz/fuzz_%.o $(CORE)
 	@$(LINK) -fsanitize=fuzzer $^ $(LINKS) -o $@
 
 # Each input of these is a whole analysis, reading or exchange, so their short runs take fewer.
-$(addprefix run-fuzzer/,ascii_framer capture config datagrams handler signals): \
+$(addprefix run-fuzzer/,ascii_framer capture config datagrams handler signals svr188_codec): \
 	override FUZZ_LIMIT := $(subst -runs=20000,-runs=2000,$(FUZZ_LIMIT))
 
 run-fuzzer/%: $(BUILD)/fuzz_%
