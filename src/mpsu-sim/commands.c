@@ -2,14 +2,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/memory.h"
 #include "base/number.h"
 #include "mpsu/names.h"
 #include "sim.h"
+#include "svr_commands.h"
 
 #define DEFAULT_LATENESS (4 * SECOND)
 
-enum { MOST_WORDS = 8, MOST_PADDING = 128, LONGEST_DELAY_MS = 3600000 };
+enum { MOST_WORDS = 16, MOST_PADDING = 128 };
 
 static struct model_module *find_channel(struct sim *sim, const char *name,
                                          struct mpsu_channel *channel, struct error *answer)
@@ -73,31 +73,14 @@ static bool run_remove(struct sim *sim, char *const *words, struct error *answer
     return module != NULL;
 }
 
-static bool read_number(const char *text, uint64_t most, uint64_t *number, struct error *answer)
-{
-    return number_parse(text, most, number) ||
-           error_set(answer, "\"%s\" is not a number from 0 to %llu", text,
-                     (unsigned long long)most);
-}
-
 static bool run_selftest(struct sim *sim, char *const *words, struct error *answer)
 {
     struct model_module *module = model_named(&sim->model, words[0], answer);
     uint64_t code;
-    if (module == NULL || !read_number(words[1], UINT16_MAX, &code, answer)) {
+    if (module == NULL || !words_number(words[1], UINT16_MAX, &code, answer)) {
         return false;
     }
     module->test_code = (uint16_t)code;
-    return true;
-}
-
-static bool read_delay(const char *text, usec_t *delay, struct error *answer)
-{
-    uint64_t ms;
-    if (!read_number(text, LONGEST_DELAY_MS, &ms, answer)) {
-        return false;
-    }
-    *delay = (usec_t)ms * MILLISECOND;
     return true;
 }
 
@@ -109,14 +92,14 @@ static bool read_fault_detail(const struct sim *sim, const char *word, struct fa
         return true;
     }
     if (strncmp(word, "times=", 6) == 0) {
-        return read_number(word + 6, UINT32_MAX, &fault->times, answer);
+        return words_number(word + 6, UINT32_MAX, &fault->times, answer);
     }
     if (strncmp(word, "ms=", 3) == 0) {
-        return read_delay(word + 3, &fault->delay, answer);
+        return words_delay(word + 3, &fault->delay, answer);
     }
     if (strncmp(word, "bit=", 4) == 0) {
         uint64_t bit = 0;
-        bool is_number = read_number(word + 4, 8 * MPSU_MAX_REPLY, &bit, answer);
+        bool is_number = words_number(word + 4, 8 * MPSU_MAX_REPLY, &bit, answer);
         fault->bit = (uint16_t)bit;
         return is_number;
     }
@@ -152,12 +135,12 @@ static bool run_fault(struct sim *sim, char *const *words, struct error *answer)
 
 static bool run_delay(struct sim *sim, char *const *words, struct error *answer)
 {
-    return read_delay(words[0], &sim->delay, answer);
+    return words_delay(words[0], &sim->delay, answer);
 }
 
 static bool run_gap(struct sim *sim, char *const *words, struct error *answer)
 {
-    return read_delay(words[0], &sim->gap, answer);
+    return words_delay(words[0], &sim->gap, answer);
 }
 
 static bool run_pad(struct sim *sim, char *const *words, struct error *answer)
@@ -215,28 +198,43 @@ static bool run_bytes(struct sim *sim, char *const *words, struct error *answer)
     return true;
 }
 
-static const struct {
-    const char *name;
-    size_t least;
-    size_t most;
-    bool (*run)(struct sim *sim, char *const *words, struct error *answer);
-    const char *usage;
-    const char *meaning;
-} commands[] = {
+static const struct command line_commands[] = {
+    {"delay", 1, 1, run_delay, "MS", "think this long before every reply"},
+    {"gap", 1, 1, run_gap, "MS", "hear nothing for this long after every reply"},
+    {"echo", 1, 1, run_echo, "on|off", "return what the host sends, as some adapters do"},
+    {"cable", 1, 1, run_cable, "unplug|plug|drop", "drop closes only the TCP connection"},
+    {0},
+};
+
+static const struct command rack_commands[] = {
     {"set", 2, 2, run_set, "CHANNEL VALUE|free", "hold an input at 0 or 1, volts or a count"},
     {"get", 1, 1, run_get, "CHANNEL", "print an input or an output"},
     {"add", 1, 1, run_add, "MODULE", "put a module in"},
     {"remove", 1, 1, run_remove, "MODULE", "take a module out"},
     {"selftest", 2, 2, run_selftest, "MODULE CODE", "set what its self-test gives"},
-    {"delay", 1, 1, run_delay, "MS", "think this long before every reply"},
-    {"gap", 1, 1, run_gap, "MS", "hear nothing for this long after every reply"},
     {"pad", 1, 1, run_pad, "BYTES", "add this many to the data of every module's reply"},
-    {"echo", 1, 1, run_echo, "on|off", "return what the host sends, as some adapters do"},
     {"power", 1, 1, run_power, "on|off", "off clears outputs and counters"},
-    {"cable", 1, 1, run_cable, "unplug|plug|drop", "drop closes only the TCP connection"},
     {"bytes", 0, 0, run_bytes, "", "print how many have crossed the wire"},
     {"fault", 1, 4, run_fault, "KIND [MODULE|supervisor] [times=N|always] [ms=N|bit=N]", ""},
+    {0},
 };
+
+static const struct command *const rack_tables[] = {rack_commands, line_commands, NULL};
+static const struct command *const svr_tables[] = {svr_channel_commands, svr_archive_commands,
+                                                   svr_unit_commands,    svr_fault_commands,
+                                                   line_commands,        NULL};
+
+static const struct command *find_command(const struct command *const *tables, const char *name)
+{
+    for (; *tables != NULL; tables++) {
+        for (const struct command *command = *tables; command->name != NULL; command++) {
+            if (strcmp(name, command->name) == 0) {
+                return command;
+            }
+        }
+    }
+    return NULL;
+}
 
 bool commands_run(struct sim *sim, char *line, struct error *answer)
 {
@@ -248,28 +246,41 @@ bool commands_run(struct sim *sim, char *line, struct error *answer)
         count++;
     }
     answer->text[0] = '\0';
-    for (size_t i = 0; count > 0 && i < COUNT_OF(commands); i++) {
-        if (strcmp(words[0], commands[i].name) != 0) {
-            continue;
-        }
-        if (count - 1 < commands[i].least || count - 1 > commands[i].most) {
-            return error_set(answer, "usage: %s %s", commands[i].name, commands[i].usage);
-        }
-        return commands[i].run(sim, words + 1, answer);
+    const char *name = count > 0 ? words[0] : "";
+    const struct command *command =
+        find_command(sim->bus.count > 0 ? svr_tables : rack_tables, name);
+    if (command == NULL) {
+        return error_set(answer, "there is no command \"%s\"; --help lists them", name);
     }
-    return error_set(answer, "there is no command \"%s\"; --help lists them",
-                     count > 0 ? words[0] : "");
+    if (count - 1 < command->least || count - 1 > command->most) {
+        return error_set(answer, "usage: %s %s", command->name, command->usage);
+    }
+    /* Units poll and record lazily, so they catch up before they are looked at or changed. */
+    for (size_t i = 0; i < sim->bus.count; i++) {
+        svr_station_catch_up(sim->bus.stations[i]);
+    }
+    return command->run(sim, words + 1, answer);
+}
+
+static void print_tables(FILE *stream, const struct command *const *tables)
+{
+    for (; *tables != NULL; tables++) {
+        for (const struct command *command = *tables; command->name != NULL; command++) {
+            fprintf(stream, "  %-8s %-20s %s\n", command->name, command->usage, command->meaning);
+        }
+    }
 }
 
 void commands_print_help(FILE *stream)
 {
     fputs("Commands:\n", stream);
-    for (size_t i = 0; i < COUNT_OF(commands); i++) {
-        fprintf(stream, "  %-8s %-20s %s\n", commands[i].name, commands[i].usage,
-                commands[i].meaning);
-    }
+    print_tables(stream, rack_tables);
     fputs("\nFaults, which strike the next exchange unless told otherwise:\n", stream);
     for (unsigned kind = 0; kind < FAULT_KINDS; kind++) {
         fprintf(stream, "  %-12s %s\n", fault_name(kind), fault_meaning(kind));
     }
+    fputs("\nCommands with --svr188. UNIT is an address, UNITS may also be all, CHANNEL is\n"
+          "ADDRESS.NAME, and KINDS is a list of " SVR_FAULT_NAMES ":\n",
+          stream);
+    print_tables(stream, svr_tables);
 }

@@ -6,7 +6,6 @@
 #include "base/bytes.h"
 #include "sim.h"
 
-#define PART_REQUEST_LIMIT (200 * MILLISECOND)
 /* At high rates bytes go in small groups, as from a UART's FIFO. The last is always on time. */
 #define SHORTEST_PAUSE MILLISECOND
 /* Where a character is hardly longer than this, the last moments of a reply are polled through. */
@@ -16,21 +15,21 @@ enum { BITS_PER_CHARACTER = 10 };
 /* These take a byte through all its values. */
 enum { FILLER_FACTOR = 77, FILLER_STEP = 51 };
 
-static usec_t wire_time(const struct sim *sim, size_t characters)
+usec_t sim_wire_time(const struct sim *sim, size_t characters)
 {
     return sim->baud == 0 ? 0 : (usec_t)characters * BITS_PER_CHARACTER * SECOND / sim->baud;
 }
 
-static void log_bytes(const struct sim *sim, char direction, const uint8_t *bytes, size_t size,
-                      enum fault_kind fault, usec_t at)
+void sim_log_bytes(const struct sim *sim, char direction, const uint8_t *bytes, size_t size,
+                   const char *fault, usec_t at)
 {
     if (sim->log == NULL) {
         return;
     }
     char text[3 * FRAME_SIZE];
     fprintf(sim->log, "%.6f %c %s%s%s\n", (double)(at - sim->started_at) / (double)SECOND,
-            direction, bytes_hex(bytes, size, text, sizeof text), fault != FAULT_NONE ? " # " : "",
-            fault != FAULT_NONE ? fault_name(fault) : "");
+            direction, bytes_hex(bytes, size, text, sizeof text), fault != NULL ? " # " : "",
+            fault != NULL ? fault : "");
     fflush(sim->log);
 }
 
@@ -49,6 +48,7 @@ void line_receive(struct sim *sim, usec_t now)
     }
     ssize_t count =
         read(sim->cable.fd, sim->input + sim->input_size, SIM_INPUT_SIZE - sim->input_size);
+    sim->bytes_received += count > 0 ? (size_t)count : 0;
     /* The adapter's doing, so it needs no power in the rack. */
     if (count > 0 && sim->echoes) {
         count = write(sim->cable.fd, sim->input + sim->input_size, (size_t)count);
@@ -62,13 +62,13 @@ void line_receive(struct sim *sim, usec_t now)
     }
 }
 
-static void take_from_input(struct sim *sim, size_t at, size_t size)
+void sim_take_from_input(struct sim *sim, size_t at, size_t size)
 {
     sim->input_size -= size;
     memmove(sim->input + at, sim->input + at + size, sim->input_size - at);
 }
 
-static void begin_reply(struct sim *sim, struct frame reply, usec_t at)
+void sim_begin_reply(struct sim *sim, struct frame reply, usec_t at)
 {
     sim->reply = reply;
     sim->reply_sent = 0;
@@ -82,7 +82,7 @@ static usec_t arrival_time(const struct sim *sim, const struct mpsu_handshakes *
                            size_t place)
 {
     size_t given = sim->handshakes_given;
-    return wire_time(sim, place - (given > 0 ? handshakes->at[given - 1].after : 0));
+    return sim_wire_time(sim, place - (given > 0 ? handshakes->at[given - 1].after : 0));
 }
 
 static void serve(struct sim *sim, const uint8_t *request, size_t size_on_wire, usec_t heard_at,
@@ -95,13 +95,14 @@ static void serve(struct sim *sim, const uint8_t *request, size_t size_on_wire, 
     }
     reply.size += request[0] != MPSU_SUPERVISOR && !reply.failed ? sim->padding : 0;
     sim->filler = (uint8_t)(sim->filler * FILLER_FACTOR + FILLER_STEP);
-    begin_reply(sim, fault_frame(fault, &sim->framing, reply, sim->filler),
-                heard_at + sim->delay + fault.delay);
+    sim_begin_reply(sim, fault_frame(fault, &sim->framing, reply, sim->filler),
+                    heard_at + sim->delay + fault.delay);
     sim->wire_bytes += size_on_wire;
-    log_bytes(sim, '>', sim->input, size_on_wire, fault.kind, now);
+    sim_log_bytes(sim, '>', sim->input, size_on_wire,
+                  fault.kind != FAULT_NONE ? fault_name(fault.kind) : NULL, now);
     if (sim->reply.size > 0) {
-        log_bytes(sim, '<', sim->reply.bytes, sim->reply.size, FAULT_NONE,
-                  sim->reply_starts_at + wire_time(sim, sim->reply.size));
+        sim_log_bytes(sim, '<', sim->reply.bytes, sim->reply.size, NULL,
+                      sim->reply_starts_at + sim_wire_time(sim, sim->reply.size));
     }
 }
 
@@ -122,7 +123,7 @@ static size_t body_size(const struct sim *sim, const struct mpsu_frame *frame)
 
 static bool drop_request(struct sim *sim, size_t size)
 {
-    take_from_input(sim, 0, size < sim->input_size ? size : sim->input_size);
+    sim_take_from_input(sim, 0, size < sim->input_size ? size : sim->input_size);
     sim->handshakes_given = 0;
     return true;
 }
@@ -150,7 +151,7 @@ static bool take_request(struct sim *sim, usec_t now)
     usec_t heard_at = now + arrival_time(sim, &handshakes, needed);
     if (owes_handshake) {
         uint8_t byte = handshakes.at[sim->handshakes_given++].byte;
-        begin_reply(sim, (struct frame){.size = 1, .bytes = {byte}}, heard_at);
+        sim_begin_reply(sim, (struct frame){.size = 1, .bytes = {byte}}, heard_at);
         sim->is_answering = false;
         return true;
     }
@@ -171,7 +172,7 @@ static const struct mpsu_handshake *next_handshake(const struct sim *sim)
 static usec_t send_due_bytes(struct sim *sim, size_t end, usec_t now)
 {
     size_t due = sim->reply_sent;
-    while (due < end && sim->reply_starts_at + wire_time(sim, due + 1) <= now) {
+    while (due < end && sim->reply_starts_at + sim_wire_time(sim, due + 1) <= now) {
         due++;
     }
     if (due > sim->reply_sent) {
@@ -182,14 +183,15 @@ static usec_t send_due_bytes(struct sim *sim, size_t end, usec_t now)
         }
     }
     sim->wire_bytes += due - sim->reply_sent;
+    sim->bytes_sent += due - sim->reply_sent;
     sim->reply_sent = due;
-    usec_t next = usec_max(sim->reply_starts_at + wire_time(sim, due + 1), now + SHORTEST_PAUSE);
-    usec_t lead = wire_time(sim, 1) < 4 * TIMER_LATENESS ? TIMER_LATENESS : 0;
-    return usec_min(next, sim->reply_starts_at + wire_time(sim, end) - lead);
+    usec_t next =
+        usec_max(sim->reply_starts_at + sim_wire_time(sim, due + 1), now + SHORTEST_PAUSE);
+    usec_t lead = sim_wire_time(sim, 1) < 4 * TIMER_LATENESS ? TIMER_LATENESS : 0;
+    return usec_min(next, sim->reply_starts_at + sim_wire_time(sim, end) - lead);
 }
 
-/* When it next has something to do; NEVER once the reply is over. */
-static usec_t go_on_replying(struct sim *sim, usec_t now)
+static usec_t send_with_handshakes(struct sim *sim, usec_t now)
 {
     for (;;) {
         const struct mpsu_handshake *handshake = next_handshake(sim);
@@ -198,31 +200,37 @@ static usec_t go_on_replying(struct sim *sim, usec_t now)
         if (sim->reply_sent < end || handshake == NULL) {
             return sim->reply_sent < end ? next : NEVER;
         }
-        usec_t sent_at = sim->reply_starts_at + wire_time(sim, end);
+        usec_t sent_at = sim->reply_starts_at + sim_wire_time(sim, end);
         bool has_come = sim->input_size > sim->handshake_place;
         if (!has_come && now < sent_at + PART_REQUEST_LIMIT) {
             return sent_at + PART_REQUEST_LIMIT;
         }
         if (!has_come || sim->input[sim->handshake_place] != handshake->byte) {
-            begin_reply(sim, (struct frame){0}, now);
+            sim_begin_reply(sim, (struct frame){0}, now);
             return NEVER;
         }
-        take_from_input(sim, sim->handshake_place, 1);
+        sim_take_from_input(sim, sim->handshake_place, 1);
         sim->handshakes_taken++;
-        sim->reply_starts_at += usec_max(now - sent_at, 0) + wire_time(sim, 1);
+        sim->reply_starts_at += usec_max(now - sent_at, 0) + sim_wire_time(sim, 1);
     }
+}
+
+usec_t sim_go_on_replying(struct sim *sim, usec_t now)
+{
+    usec_t next = send_with_handshakes(sim, now);
+    if (next == NEVER && sim->is_answering) {
+        sim->is_answering = false;
+        sim->deaf_until = now + sim->gap;
+    }
+    return next;
 }
 
 usec_t line_work(struct sim *sim, usec_t now)
 {
     do {
-        usec_t next = go_on_replying(sim, now);
+        usec_t next = sim_go_on_replying(sim, now);
         if (next != NEVER) {
             return next;
-        }
-        if (sim->is_answering) {
-            sim->is_answering = false;
-            sim->deaf_until = now + sim->gap;
         }
     } while (take_request(sim, now));
     return sim->input_size > 0 ? sim->input_at + PART_REQUEST_LIMIT : NEVER;

@@ -1,4 +1,4 @@
-/* mpsu-sim: a simulated rack, for writing a PLC program before touching a plant. */
+/* mpsu-sim: a simulated rack or recorders, for writing a PLC program before touching a plant. */
 #include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -28,7 +28,8 @@ static void run(struct sim *sim, int stop, int control)
     /* The default 50 microseconds of slack is most of a character at 115200 baud. */
     prctl(PR_SET_TIMERSLACK, 1UL);
     for (;;) {
-        usec_t next = line_work(sim, clock_now());
+        usec_t next =
+            sim->bus.count > 0 ? svr_line_work(sim, clock_now()) : line_work(sim, clock_now());
         struct pollfd watched[] = {
             [WATCH_STOP] = {stop, POLLIN, 0},
             [WATCH_LINE] = {sim->cable.fd, POLLIN, 0},
@@ -62,6 +63,17 @@ static bool open_log(struct sim *sim, const char *path, struct error *error)
     return sim->log != NULL || error_system(error, "cannot write %s", path);
 }
 
+static void announce(const struct sim *sim)
+{
+    if (sim->bus.count > 0) {
+        fprintf(stderr, "mpsu-sim: ready, with %zu SVR188%s\n", sim->bus.count,
+                sim->bus.count == 1 ? "" : "s");
+        return;
+    }
+    fprintf(stderr, "mpsu-sim: ready, with %zu module%s; %s\n", sim->model.count,
+            sim->model.count == 1 ? "" : "s", mpsu_framing_describe(&sim->framing).text);
+}
+
 static bool open_and_run(struct sim *sim, const struct sim_options *options, struct error *error)
 {
     int stop = catch_stop_signals();
@@ -72,8 +84,7 @@ static bool open_and_run(struct sim *sim, const struct sim_options *options, str
     if (options->control_path != NULL && control < 0) {
         return false;
     }
-    fprintf(stderr, "mpsu-sim: ready, with %zu module%s; %s\n", sim->model.count,
-            sim->model.count == 1 ? "" : "s", mpsu_framing_describe(&sim->framing).text);
+    announce(sim);
     run(sim, stop, control);
     if (options->control_path != NULL) {
         unlink(options->control_path);
@@ -94,6 +105,7 @@ int main(int argc, char **argv)
     struct sim_options options = {0};
     signal(SIGPIPE, SIG_IGN);
     if (!options_read(argc, argv, &sim, &options)) {
+        svr_bus_close(&sim.bus);
         return options.exit_status;
     }
     struct error error;
@@ -102,6 +114,7 @@ int main(int argc, char **argv)
         fprintf(stderr, "mpsu-sim: %s\n", error.text);
     }
     cable_unplug(&sim.cable);
+    svr_bus_close(&sim.bus);
     if (sim.log != NULL) {
         fclose(sim.log);
     }

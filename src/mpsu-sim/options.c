@@ -15,6 +15,9 @@ struct wishes {
     const char *modules;
     const char *types_path;
     bool has_tcp;
+    bool has_rack_option;
+    bool has_checksums;
+    bool has_no_channels;
     size_t command_count;
     char *commands[MOST_START_COMMANDS];
 };
@@ -23,7 +26,7 @@ static void print_usage(void)
 {
     puts("Usage: mpsu-sim --pty PATH | --tcp HOST:PORT [OPTION...]\n"
          "       mpsu-sim --control PATH COMMAND...\n"
-         "Simulates an MPSU rack, or sends a command to a simulator that is running.\n"
+         "Simulates an MPSU rack or SVR188 recorders, or sends a command to a running simulator.\n"
          "\n"
          "  --pty PATH            offer a pty, with a symlink to it at PATH\n"
          "  --tcp HOST:PORT       listen as a serial device server does\n"
@@ -39,6 +42,9 @@ static void print_usage(void)
          "  --request-frame TEXT, --reply-frame TEXT\n"
          "                        whole frames instead, such as '02 [len body] xor 03'\n"
          "  --table-request-bytes N   4 (default) or 6\n"
+         "  --svr188 LIST         recorders in place of the rack, such as 1,2,17:checksum\n"
+         "  --checksum            every recorder uses checksums\n"
+         "  --no-channels         recorders start with no channels, and so record nothing\n"
          "  --log FILE            log every exchange; - is standard output\n"
          "  --control PATH        take commands on this Unix socket\n"
          "  --do COMMAND          run a command at the start; may be repeated\n"
@@ -115,7 +121,16 @@ static bool take_line_option(int option, struct sim *sim, struct error *error)
 static bool take_option(int option, struct sim *sim, struct sim_options *options,
                         struct wishes *wishes, struct error *error)
 {
+    wishes->has_rack_option |= strchr("myrzv123456", option) != NULL;
     switch (option) {
+    case 'S':
+        return svr_bus_add(&sim->bus, optarg, error);
+    case 'C':
+        wishes->has_checksums = true;
+        return true;
+    case 'N':
+        wishes->has_no_channels = true;
+        return true;
     case 'p':
         sim->cable.link_path = optarg;
         return true;
@@ -153,8 +168,8 @@ static bool take_option(int option, struct sim *sim, struct sim_options *options
 
 static bool fill_rack(struct sim *sim, const struct wishes *wishes, struct error *error)
 {
-    if ((sim->cable.link_path != NULL) == wishes->has_tcp) {
-        return error_set(error, "give either --pty PATH or --tcp HOST:PORT; --help tells more");
+    if (wishes->has_checksums || wishes->has_no_channels) {
+        return error_set(error, "--checksum and --no-channels need --svr188");
     }
     struct mpsu_types *types = &sim->model.types;
     *types = *mpsu_builtin_types();
@@ -172,6 +187,33 @@ static bool fill_rack(struct sim *sim, const struct wishes *wishes, struct error
             return false;
         }
         at += length;
+    }
+    return true;
+}
+
+static bool fill_bus(struct sim *sim, const struct wishes *wishes, struct error *error)
+{
+    if (wishes->has_rack_option) {
+        return error_set(error, "--svr188 takes the rack's place, so it does not go with options "
+                                "for the rack's modules or frames");
+    }
+    for (size_t i = 0; i < sim->bus.count; i++) {
+        struct svr_station *station = sim->bus.stations[i];
+        station->has_checksum |= wishes->has_checksums;
+        if (!wishes->has_no_channels) {
+            svr_unit_add_examples(&station->unit, sim->model.signals_move);
+        }
+    }
+    return true;
+}
+
+static bool set_up(struct sim *sim, const struct wishes *wishes, struct error *error)
+{
+    if ((sim->cable.link_path != NULL) == wishes->has_tcp) {
+        return error_set(error, "give either --pty PATH or --tcp HOST:PORT; --help tells more");
+    }
+    if (!(sim->bus.count > 0 ? fill_bus : fill_rack)(sim, wishes, error)) {
+        return false;
     }
     for (size_t i = 0; i < wishes->command_count; i++) {
         if (!commands_run(sim, wishes->commands[i], error)) {
@@ -214,6 +256,9 @@ bool options_read(int argc, char **argv, struct sim *sim, struct sim_options *op
         {"request-frame", 1, NULL, '4'},
         {"reply-frame", 1, NULL, '5'},
         {"table-request-bytes", 1, NULL, '6'},
+        {"svr188", 1, NULL, 'S'},
+        {"checksum", 0, NULL, 'C'},
+        {"no-channels", 0, NULL, 'N'},
         {"log", 1, NULL, 'l'},
         {"control", 1, NULL, 'c'},
         {"do", 1, NULL, 'd'},
@@ -240,7 +285,7 @@ bool options_read(int argc, char **argv, struct sim *sim, struct sim_options *op
         options->exit_status = send_command(options->control_path, argv + optind);
         return false;
     }
-    if (!good || !fill_rack(sim, &wishes, &error)) {
+    if (!good || !set_up(sim, &wishes, &error)) {
         fprintf(stderr, "mpsu-sim: %s\n", error.text);
         options->exit_status = EX_USAGE;
         return false;

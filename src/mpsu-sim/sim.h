@@ -7,12 +7,16 @@
 #include "cable.h"
 #include "faults.h"
 #include "model.h"
+#include "svr_bus.h"
+
+#define PART_REQUEST_LIMIT (200 * MILLISECOND)
 
 enum { SIM_INPUT_SIZE = 256, SIM_COMMAND_SIZE = 1024 };
 
 struct sim {
     struct model model;
     struct faults faults;
+    struct svr_bus bus; /* in place of the rack, if it has units */
     struct cable cable;
     struct mpsu_framing framing;
     uint32_t baud;  /* 0: no pacing */
@@ -23,7 +27,9 @@ struct sim {
     bool powered;
     FILE *log;
     usec_t started_at;
-    uint64_t wire_bytes;
+    uint64_t wire_bytes; /* of the rack's exchanges */
+    uint64_t bytes_received;
+    uint64_t bytes_sent;
 
     size_t input_size;
     uint8_t input[SIM_INPUT_SIZE];
@@ -45,6 +51,18 @@ void line_receive(struct sim *sim, usec_t now);
 /* Serves requests and sends what is due. Returns when it next has something to do. */
 usec_t line_work(struct sim *sim, usec_t now);
 void line_forget(struct sim *sim);
+/* The rest of line.c serves svr_line.c too. */
+usec_t sim_wire_time(const struct sim *sim, size_t characters);
+void sim_take_from_input(struct sim *sim, size_t at, size_t size);
+void sim_begin_reply(struct sim *sim, struct frame reply, usec_t at);
+/* When it next has something to do; NEVER once the reply is over. */
+usec_t sim_go_on_replying(struct sim *sim, usec_t now);
+/* The fault is a name, or NULL. */
+void sim_log_bytes(const struct sim *sim, char direction, const uint8_t *bytes, size_t size,
+                   const char *fault, usec_t at);
+
+/* svr_line.c: as line_work, for SVR188s. */
+usec_t svr_line_work(struct sim *sim, usec_t now);
 
 /* commands.c: the answer is what a query found, or why the command failed. Changes the line. */
 bool commands_run(struct sim *sim, char *line, struct error *answer);
