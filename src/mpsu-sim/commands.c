@@ -1,15 +1,16 @@
-/* What can be asked of a running simulator. */
+/* What can be asked of a simulated rack, and of the line. */
+#include "commands.h"
+
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/number.h"
 #include "mpsu/names.h"
 #include "sim.h"
-#include "svr_commands.h"
 
 #define DEFAULT_LATENESS (4 * SECOND)
 
-enum { MOST_WORDS = 16, MOST_PADDING = 128 };
+enum { MOST_PADDING = 128 };
 
 static struct model_module *find_channel(struct sim *sim, const char *name,
                                          struct mpsu_channel *channel, struct error *answer)
@@ -198,7 +199,7 @@ static bool run_bytes(struct sim *sim, char *const *words, struct error *answer)
     return true;
 }
 
-static const struct command line_commands[] = {
+const struct command line_commands[] = {
     {"delay", 1, 1, run_delay, "MS", "think this long before every reply"},
     {"gap", 1, 1, run_gap, "MS", "hear nothing for this long after every reply"},
     {"echo", 1, 1, run_echo, "on|off", "return what the host sends, as some adapters do"},
@@ -206,7 +207,7 @@ static const struct command line_commands[] = {
     {0},
 };
 
-static const struct command rack_commands[] = {
+const struct command rack_commands[] = {
     {"set", 2, 2, run_set, "CHANNEL VALUE|free", "hold an input at 0 or 1, volts or a count"},
     {"get", 1, 1, run_get, "CHANNEL", "print an input or an output"},
     {"add", 1, 1, run_add, "MODULE", "put a module in"},
@@ -218,69 +219,3 @@ static const struct command rack_commands[] = {
     {"fault", 1, 4, run_fault, "KIND [MODULE|supervisor] [times=N|always] [ms=N|bit=N]", ""},
     {0},
 };
-
-static const struct command *const rack_tables[] = {rack_commands, line_commands, NULL};
-static const struct command *const svr_tables[] = {svr_channel_commands, svr_archive_commands,
-                                                   svr_unit_commands,    svr_fault_commands,
-                                                   line_commands,        NULL};
-
-static const struct command *find_command(const struct command *const *tables, const char *name)
-{
-    for (; *tables != NULL; tables++) {
-        for (const struct command *command = *tables; command->name != NULL; command++) {
-            if (strcmp(name, command->name) == 0) {
-                return command;
-            }
-        }
-    }
-    return NULL;
-}
-
-bool commands_run(struct sim *sim, char *line, struct error *answer)
-{
-    char *words[MOST_WORDS + 1] = {0};
-    size_t count = 0;
-    char *rest;
-    while (count < MOST_WORDS && (words[count] = strtok_r(line, " \t\r\n", &rest)) != NULL) {
-        line = NULL;
-        count++;
-    }
-    answer->text[0] = '\0';
-    const char *name = count > 0 ? words[0] : "";
-    const struct command *command =
-        find_command(sim->bus.count > 0 ? svr_tables : rack_tables, name);
-    if (command == NULL) {
-        return error_set(answer, "there is no command \"%s\"; --help lists them", name);
-    }
-    if (count - 1 < command->least || count - 1 > command->most) {
-        return error_set(answer, "usage: %s %s", command->name, command->usage);
-    }
-    /* Units poll and record lazily, so they catch up before they are looked at or changed. */
-    for (size_t i = 0; i < sim->bus.count; i++) {
-        svr_station_catch_up(sim->bus.stations[i]);
-    }
-    return command->run(sim, words + 1, answer);
-}
-
-static void print_tables(FILE *stream, const struct command *const *tables)
-{
-    for (; *tables != NULL; tables++) {
-        for (const struct command *command = *tables; command->name != NULL; command++) {
-            fprintf(stream, "  %-8s %-20s %s\n", command->name, command->usage, command->meaning);
-        }
-    }
-}
-
-void commands_print_help(FILE *stream)
-{
-    fputs("Commands:\n", stream);
-    print_tables(stream, rack_tables);
-    fputs("\nFaults, which strike the next exchange unless told otherwise:\n", stream);
-    for (unsigned kind = 0; kind < FAULT_KINDS; kind++) {
-        fprintf(stream, "  %-12s %s\n", fault_name(kind), fault_meaning(kind));
-    }
-    fputs("\nCommands with --svr188. UNIT is an address, UNITS may also be all, CHANNEL is\n"
-          "ADDRESS.NAME, and KINDS is a list of " SVR_FAULT_NAMES ":\n",
-          stream);
-    print_tables(stream, svr_tables);
-}

@@ -64,7 +64,7 @@ void sim_log_bytes(const struct sim *sim, char direction, const uint8_t *bytes, 
 /* svr_line.c: as line_work, for SVR188s. */
 usec_t svr_line_work(struct sim *sim, usec_t now);
 
-/* commands.c: the answer is what a query found, or why the command failed. Changes the line. */
+/* dispatch.c: the answer is what a query found, or why the command failed. Changes the line. */
 bool commands_run(struct sim *sim, char *line, struct error *answer);
 void commands_print_help(FILE *stream);
 
@@ -72,6 +72,9 @@ void commands_print_help(FILE *stream);
 int remote_listen(const char *path, struct error *error);
 void remote_serve(struct sim *sim, int listener);
 bool remote_send(const char *path, const char *command, struct error *answer);
+
+/* line_options.c: takes getopt's present option, and refuses one that is not its own. */
+bool line_options_take(int option, struct sim *sim, struct error *error);
 
 /* options.c */
 struct sim_options {

@@ -1,8 +1,8 @@
 /* Commands for an SVR188's archives. */
 #include <string.h>
 
+#include "commands.h"
 #include "sim.h"
-#include "svr_commands.h"
 
 enum { MOST_FILLED = 100000, MOST_FIRST = 100000000 };
 

@@ -1,8 +1,8 @@
 /* Commands for an SVR188's channels. */
 #include <string.h>
 
+#include "commands.h"
 #include "sim.h"
-#include "svr_commands.h"
 
 #define DEFAULT_LIMIT 1e6
 
@@ -188,7 +188,7 @@ static bool run_writes(struct sim *sim, char *const *words, struct error *answer
 
 const struct command svr_channel_commands[] = {
     {"add", 2, 10, run_add, "CHANNEL input|output [KEY=VALUE...]",
-     "or replace; mode period record every min max hysteresis value"},
+     "add or replace a channel; the manual lists the keys"},
     {"remove", 1, 1, run_remove, "CHANNEL", "delete a channel"},
     {"set", 2, 2, run_set, "CHANNEL VALUE|free", "hold a value, or let an input move"},
     {"get", 1, 1, run_get, "CHANNEL", "print a value"},

@@ -1,8 +1,8 @@
 /* Commands for faults of SVR188s. */
 #include <string.h>
 
+#include "commands.h"
 #include "sim.h"
-#include "svr_commands.h"
 
 #define DEFAULT_LATENESS (4 * SECOND)
 

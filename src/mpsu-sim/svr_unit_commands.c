@@ -1,8 +1,8 @@
 /* Commands for an SVR188 as a whole: its power, its clock, its manner and its traffic. */
 #include <string.h>
 
+#include "commands.h"
 #include "sim.h"
-#include "svr_commands.h"
 
 #define NOTATIONS "plain|exponent|padded|comma"
 

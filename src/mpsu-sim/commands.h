@@ -1,9 +1,11 @@
-/* What can be asked of simulated SVR188s: a table for each file of commands. */
-#ifndef SIM_SVR_COMMANDS_H
-#define SIM_SVR_COMMANDS_H
+/* What can be asked of a running simulator, in tables. */
+#ifndef SIM_COMMANDS_H
+#define SIM_COMMANDS_H
 
 #include "words.h"
 
+extern const struct command line_commands[];
+extern const struct command rack_commands[];
 extern const struct command svr_channel_commands[];
 extern const struct command svr_archive_commands[];
 extern const struct command svr_unit_commands[];
