@@ -1,20 +1,21 @@
 /* mpsu-sim's command line. */
-#include <ctype.h>
 #include <getopt.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sysexits.h>
 
-#include "base/number.h"
 #include "config/config.h"
 #include "sim.h"
 
-enum { MOST_BAUD = 4000000, MOST_START_COMMANDS = 256 };
+enum { MOST_START_COMMANDS = 256 };
 
 struct wishes {
     const char *modules;
     const char *types_path;
     bool has_tcp;
+    bool has_rack_option;
+    bool has_checksums;
+    bool has_no_channels;
     size_t command_count;
     char *commands[MOST_START_COMMANDS];
 };
@@ -23,7 +24,7 @@ static void print_usage(void)
 {
     puts("Usage: mpsu-sim --pty PATH | --tcp HOST:PORT [OPTION...]\n"
          "       mpsu-sim --control PATH COMMAND...\n"
-         "Simulates an MPSU rack, or sends a command to a simulator that is running.\n"
+         "Simulates an MPSU rack or SVR188 recorders, or sends a command to a running simulator.\n"
          "\n"
          "  --pty PATH            offer a pty, with a symlink to it at PATH\n"
          "  --tcp HOST:PORT       listen as a serial device server does\n"
@@ -39,6 +40,9 @@ static void print_usage(void)
          "  --request-frame TEXT, --reply-frame TEXT\n"
          "                        whole frames instead, such as '02 [len body] xor 03'\n"
          "  --table-request-bytes N   4 (default) or 6\n"
+         "  --svr188 LIST         recorders in place of the rack, such as 1,2,17:checksum\n"
+         "  --checksum            every recorder uses checksums\n"
+         "  --no-channels         recorders start with no channels, and so record nothing\n"
          "  --log FILE            log every exchange; - is standard output\n"
          "  --control PATH        take commands on this Unix socket\n"
          "  --do COMMAND          run a command at the start; may be repeated\n"
@@ -46,76 +50,19 @@ static void print_usage(void)
     commands_print_help(stdout);
 }
 
-static bool read_affix(const char *text, struct mpsu_affix *affix, struct error *error)
-{
-    *affix = (struct mpsu_affix){0};
-    const char *at = strncmp(text, "0x", 2) == 0 ? text + 2 : text;
-    while (isxdigit((unsigned char)at[0]) && isxdigit((unsigned char)at[1]) &&
-           affix->size < MPSU_MAX_AFFIX) {
-        affix->bytes[affix->size++] =
-            (uint8_t)strtoul((const char[]){at[0], at[1], '\0'}, NULL, 16);
-        at += 2 + strspn(at + 2, " ");
-    }
-    return *at == '\0' || error_set(error, "\"%s\" is not up to %d bytes in hex, such as \"10 02\"",
-                                    text, MPSU_MAX_AFFIX);
-}
-
-static bool read_service_byte(const char *text, struct mpsu_framing *framing, struct error *error)
-{
-    struct mpsu_affix affix = {0};
-    framing->service_rule = strcmp(text, "none") == 0  ? MPSU_SERVICE_NONE
-                            : strcmp(text, "any") == 0 ? MPSU_SERVICE_ANY
-                                                       : MPSU_SERVICE_FIXED;
-    if (framing->service_rule == MPSU_SERVICE_FIXED &&
-        (!read_affix(text, &affix, error) || affix.size != 1)) {
-        return error_set(error, "the service byte is two hex digits, none or any");
-    }
-    framing->service_byte = affix.bytes[0];
-    return true;
-}
-
-static bool take_line_option(int option, struct sim *sim, struct error *error)
-{
-    uint64_t baud = 0;
-    switch (option) {
-    case 'b':
-        if (!number_parse(optarg, MOST_BAUD, &baud)) {
-            return error_set(error, "the baud rate is a number from 0 to %d", MOST_BAUD);
-        }
-        sim->baud = (uint32_t)baud;
-        return true;
-    case 'z':
-        sim->model.size_counts_header = strcmp(optarg, "header") == 0;
-        sim->framing.size_rule =
-            sim->model.size_counts_header ? MPSU_SIZE_WITH_HEADER : MPSU_SIZE_DATA;
-        return sim->model.size_counts_header || strcmp(optarg, "data") == 0 ||
-               error_set(error, "the size counts data or header");
-    case 'v':
-        return read_service_byte(optarg, &sim->framing, error);
-    case '1':
-        return read_affix(optarg, &sim->framing.request_prefix, error);
-    case '2':
-        return read_affix(optarg, &sim->framing.request_suffix, error);
-    case '3':
-        return read_affix(optarg, &sim->framing.reply_prefix, error);
-    case '4':
-        return mpsu_frame_parse(optarg, MPSU_TO_RACK, &sim->framing.request_frame, error);
-    case '5':
-        return mpsu_frame_parse(optarg, MPSU_FROM_RACK, &sim->framing.reply_frame, error);
-    case '6':
-        sim->framing.table_request =
-            strcmp(optarg, "6") == 0 ? MPSU_TABLE_REQUEST_LONG : MPSU_TABLE_REQUEST_SHORT;
-        return strcmp(optarg, "4") == 0 || strcmp(optarg, "6") == 0 ||
-               error_set(error, "the table request has 4 or 6 bytes");
-    default:
-        return error_set(error, "try --help");
-    }
-}
-
 static bool take_option(int option, struct sim *sim, struct sim_options *options,
                         struct wishes *wishes, struct error *error)
 {
+    wishes->has_rack_option |= strchr("myrzv123456", option) != NULL;
     switch (option) {
+    case 'S':
+        return svr_bus_add(&sim->bus, optarg, error);
+    case 'C':
+        wishes->has_checksums = true;
+        return true;
+    case 'N':
+        wishes->has_no_channels = true;
+        return true;
     case 'p':
         sim->cable.link_path = optarg;
         return true;
@@ -147,14 +94,14 @@ static bool take_option(int option, struct sim *sim, struct sim_options *options
         wishes->commands[wishes->command_count++] = optarg;
         return true;
     default:
-        return take_line_option(option, sim, error);
+        return line_options_take(option, sim, error);
     }
 }
 
 static bool fill_rack(struct sim *sim, const struct wishes *wishes, struct error *error)
 {
-    if ((sim->cable.link_path != NULL) == wishes->has_tcp) {
-        return error_set(error, "give either --pty PATH or --tcp HOST:PORT; --help tells more");
+    if (wishes->has_checksums || wishes->has_no_channels) {
+        return error_set(error, "--checksum and --no-channels need --svr188");
     }
     struct mpsu_types *types = &sim->model.types;
     *types = *mpsu_builtin_types();
@@ -172,6 +119,33 @@ static bool fill_rack(struct sim *sim, const struct wishes *wishes, struct error
             return false;
         }
         at += length;
+    }
+    return true;
+}
+
+static bool fill_bus(struct sim *sim, const struct wishes *wishes, struct error *error)
+{
+    if (wishes->has_rack_option) {
+        return error_set(error, "--svr188 takes the rack's place, so it does not go with options "
+                                "for the rack's modules or frames");
+    }
+    for (size_t i = 0; i < sim->bus.count; i++) {
+        struct svr_station *station = sim->bus.stations[i];
+        station->has_checksum |= wishes->has_checksums;
+        if (!wishes->has_no_channels) {
+            svr_unit_add_examples(&station->unit, sim->model.signals_move);
+        }
+    }
+    return true;
+}
+
+static bool set_up(struct sim *sim, const struct wishes *wishes, struct error *error)
+{
+    if ((sim->cable.link_path != NULL) == wishes->has_tcp) {
+        return error_set(error, "give either --pty PATH or --tcp HOST:PORT; --help tells more");
+    }
+    if (!(sim->bus.count > 0 ? fill_bus : fill_rack)(sim, wishes, error)) {
+        return false;
     }
     for (size_t i = 0; i < wishes->command_count; i++) {
         if (!commands_run(sim, wishes->commands[i], error)) {
@@ -214,6 +188,9 @@ bool options_read(int argc, char **argv, struct sim *sim, struct sim_options *op
         {"request-frame", 1, NULL, '4'},
         {"reply-frame", 1, NULL, '5'},
         {"table-request-bytes", 1, NULL, '6'},
+        {"svr188", 1, NULL, 'S'},
+        {"checksum", 0, NULL, 'C'},
+        {"no-channels", 0, NULL, 'N'},
         {"log", 1, NULL, 'l'},
         {"control", 1, NULL, 'c'},
         {"do", 1, NULL, 'd'},
@@ -240,7 +217,7 @@ bool options_read(int argc, char **argv, struct sim *sim, struct sim_options *op
         options->exit_status = send_command(options->control_path, argv + optind);
         return false;
     }
-    if (!good || !fill_rack(sim, &wishes, &error)) {
+    if (!good || !set_up(sim, &wishes, &error)) {
         fprintf(stderr, "mpsu-sim: %s\n", error.text);
         options->exit_status = EX_USAGE;
         return false;
