@@ -3,6 +3,6 @@
 #ifndef CONFIG_REGISTRY_H
 #define CONFIG_REGISTRY_H
 
-#define EACH_DEVICE_KIND(KIND) KIND(rack)
+#define EACH_DEVICE_KIND(KIND) KIND(rack) KIND(svr188)
 
 #endif

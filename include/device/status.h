@@ -38,7 +38,8 @@ struct device_status {
     uint64_t failed_exchanges;
     uint64_t rejected_readings;
     uint64_t scan_cycles;
-    uint64_t discoveries; /* completed after a fault or a command */
+    uint64_t discoveries;  /* completed after a fault or a command */
+    usec_t discovery_time; /* that one may take beyond its time-outs */
     usec_t started_at;
     usec_t last_cycle;
     usec_t wire_time; /* all bytes on its line so far, at the configured baud rate */

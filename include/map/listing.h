@@ -41,6 +41,7 @@ struct map_register {
     enum config_table table;
     unsigned offset;
     bool is_wide;
+    bool is_signed;
 };
 
 #define MAP_INPUT(at) .table = TABLE_INPUT, .offset = (at)

@@ -230,8 +230,9 @@ static void look_for_discovery(struct session *session)
 static void await_discovery(struct session *session, enum device_outcome outcome)
 {
     if (session_went_well(session, outcome)) {
-        usec_t timeout = device_status(session->unit->device).timeout_ms * MILLISECOND;
-        session->deadline = clock_now() + 3 * timeout + DISCOVERY_ALLOWANCE;
+        const struct device_status status = device_status(session->unit->device);
+        session->deadline = clock_now() + 3 * MILLISECOND * status.timeout_ms +
+                            status.discovery_time + DISCOVERY_ALLOWANCE;
         session_start_ticking(session, look_for_discovery);
     }
 }

@@ -6,7 +6,7 @@
 #include <sysexits.h>
 #include <unistd.h>
 
-#include "drivers.h"
+#include "drivers/drivers.h"
 #include "gateway.h"
 #include "modbus/server.h"
 #include "monitor/monitor.h"

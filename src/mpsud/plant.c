@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "drivers.h"
+#include "drivers/drivers.h"
 
 static bool open_state(struct plant *plant, const struct config *config, struct log *log,
                        struct error *error)

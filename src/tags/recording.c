@@ -1,7 +1,9 @@
 #include "recording.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
+#include "archive/collect.h"
 #include "calibration.h"
 
 _Static_assert((int)ARCHIVE_GAP_STATUS == (int)TAG_SOURCE_BAD, "a gap has a bad source's status");
@@ -104,6 +106,25 @@ static void note_change(struct tag_recording *recording, const struct config_tag
         recording->due = time.utc + TAG_REPEAT_INTERVAL;
     }
     recording->offset = offset;
+}
+
+void tag_recording_back(struct tag_recording *recording, const struct config_tag *tag,
+                        const char *device, struct channel_value reading)
+{
+    if (recording->has_backing || reading.quality != QUALITY_GOOD) {
+        return;
+    }
+    recording->has_backing = true;
+    /* An output's calibration leads the other way, and only a straight one can be turned round. */
+    const double *terms = tag->calibration;
+    const double inverse[CONFIG_CALIBRATION_TERMS] = {-terms[0] / terms[1], 1 / terms[1]};
+    bool is_straight = terms[1] != 0 && terms[2] == 0 && terms[3] == 0;
+    bool is_backed = channel_has_label(&tag->source) && tag->mode == TAG_VALUE &&
+                     (!reading.is_output || is_straight);
+    char channel[CONFIG_MAX_NAME + 1 + CHANNEL_LABEL_SIZE];
+    snprintf(channel, sizeof channel, "%s.%s", device, tag->source.label);
+    archive_back_series(recording->archive, recording->series, is_backed ? channel : NULL,
+                        reading.is_output ? inverse : terms);
 }
 
 void tag_recording_feed(struct tag_recording *recording, const struct config_tag *tag,

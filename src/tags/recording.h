@@ -17,6 +17,7 @@ struct tag_time {
 struct tag_recording {
     struct archive *archive;
     struct archive_series *series; /* NULL if the tag is not recorded */
+    bool has_backing; /* the history has been told whose samples fill its gaps, if any */
     bool has_record;
     struct archive_reading recorded; /* the last */
 
@@ -31,6 +32,10 @@ struct tag_recording {
     usec_t weight;
 };
 
+/* Lets the samples that a device has kept of the tag's channel fill the tag's gaps. Only the first
+ * good reading counts, since that shows whether the channel is an output. */
+void tag_recording_back(struct tag_recording *recording, const struct config_tag *tag,
+                        const char *device, struct channel_value reading);
 void tag_recording_feed(struct tag_recording *recording, const struct config_tag *tag,
                         struct tag_reading reading, struct tag_time time);
 /* Opens a gap, unless there is no record for it to follow. The period under way is dropped. */

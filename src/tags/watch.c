@@ -85,6 +85,7 @@ static void update_state(const struct tag_set *set, struct tag_state *state, str
         lose_track(state);
     }
     if (state->recording.series != NULL) {
+        tag_recording_back(&state->recording, tag, device_name(set->device), derived);
         tag_recording_feed(&state->recording, tag, tag_judge(state, derived), time);
     }
 }

@@ -1,6 +1,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "archive/collect.h"
 #include "support/tag_plant.h"
 
 #define VOLTS "[tag v]\nsource = r.M204_00.0\n"
@@ -16,6 +17,16 @@ struct archive {
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's names */
 __typeof__(archive_series) __wrap_archive_series;
 __typeof__(archive_put) __wrap_archive_put;
+__typeof__(archive_back_series) __wrap_archive_back_series;
+
+void __wrap_archive_back_series(struct archive *archive, struct archive_series *series,
+                                const char *channel, const double *calibration)
+{
+    (void)archive;
+    (void)series;
+    (void)calibration;
+    assert_null(channel); /* a rack keeps no samples */
+}
 
 struct archive_series *__wrap_archive_series(struct archive *archive, const char *name,
                                              const char *unit)

@@ -1,4 +1,4 @@
-#include "drivers.h"
+#include "drivers/drivers.h"
 
 #define DECLARE_DRIVER(name) extern const struct device_driver name##_driver;
 #define LIST_DRIVER(name) [SECTION_OF(name)] = &name##_driver,

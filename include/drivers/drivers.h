@@ -1,6 +1,6 @@
 /* The drivers of the kinds in config/registry.h. */
-#ifndef MPSUD_DRIVERS_H
-#define MPSUD_DRIVERS_H
+#ifndef DRIVERS_DRIVERS_H
+#define DRIVERS_DRIVERS_H
 
 #include "device/device.h"
 

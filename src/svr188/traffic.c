@@ -1,0 +1,201 @@
+#include "traffic.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#define LEAST_PATIENCE (200 * MILLISECOND)
+
+enum { PATIENCE_IN_LATENCIES = 4 };
+
+static void trace_line(const struct svr188_traffic *traffic, const struct svr188_seat *seat,
+                       const struct svr188_line *line, enum mpsu_result result, usec_t now)
+{
+    if (!trace_is_watched(traffic->trace)) {
+        return;
+    }
+    struct trace_frame frame = {.protocol = TRACE_DEVICE,
+                                .is_reply = result != MPSU_IN_PROGRESS,
+                                .elapsed = now - seat->asked_at,
+                                .result = (uint8_t)result,
+                                .size = (uint16_t)line->size};
+    snprintf(frame.peer, sizeof frame.peer, "%s", device_name(&seat->unit->device));
+    memcpy(frame.bytes, line->bytes, line->size);
+    if (result == MPSU_DONE) {
+        frame.bytes[frame.size++] = '\r';
+    }
+    trace_put(traffic->trace, &frame);
+}
+
+static usec_t patience_ends_at(const struct svr188_seat *seat)
+{
+    return seat->sent_until + usec_max(LEAST_PATIENCE, PATIENCE_IN_LATENCIES * seat->latency);
+}
+
+/* It also tells each unit how long a round of all channels takes, since data ages meanwhile. */
+static bool survey_units(const struct svr188_traffic *traffic)
+{
+    bool is_any_up = false;
+    bool is_any_collecting = false;
+    usec_t round_time = 0;
+    for (size_t i = 0; i < traffic->count; i++) {
+        const struct svr188_unit *unit = traffic->seats[i].unit;
+        if (unit->image.link_up) {
+            is_any_up = true;
+            is_any_collecting |= unit->collectors[0].unread + unit->collectors[1].unread > 1;
+            round_time += unit->reading_time * (usec_t)svr188_listed_count(&unit->image);
+        }
+    }
+    for (size_t i = 0; i < traffic->count; i++) {
+        traffic->seats[i].unit->image.round_time = round_time * (is_any_collecting ? 2 : 1);
+    }
+    return is_any_up;
+}
+
+/* Past its patience, the holder has had the line only because nobody else wanted it. */
+static void release(struct svr188_traffic *traffic, usec_t now)
+{
+    const struct svr188_seat *seat = traffic->holder;
+    traffic->holder = NULL;
+    bool has_missed = !seat->unit->image.link_up || traffic->turns.last != SVR188_SEARCHING;
+    usec_t held = usec_min(now, patience_ends_at(seat)) - seat->asked_at;
+    svr188_turns_charge(&traffic->turns, has_missed ? held : 0, survey_units(traffic), now);
+}
+
+usec_t svr188_traffic_keep_time(struct svr188_traffic *traffic, usec_t now)
+{
+    usec_t next = NEVER;
+    for (struct svr188_seat *seat = traffic->seats; seat < traffic->seats + traffic->count;
+         seat++) {
+        const struct svr188_step *step = &seat->unit->step;
+        if (step->is_waiting && now >= step->deadline) {
+            trace_line(traffic, seat, &(struct svr188_line){0}, MPSU_RECEIVE_TIMEOUT, now);
+        }
+        next = usec_min(next, svr188_unit_keep_time(seat->unit, now));
+    }
+    const struct svr188_seat *holder = traffic->holder;
+    if (holder != NULL && (!holder->unit->step.is_waiting || now >= patience_ends_at(holder))) {
+        release(traffic, now);
+    }
+    return next;
+}
+
+static bool goes_before(const struct svr188_seat *a, const struct svr188_seat *b,
+                        enum svr188_work work, uint64_t turn_count)
+{
+    /* Priority masters' writes go first, but no other waits for ever. */
+    if (work == SVR188_WRITING && turn_count % 5 != 0) {
+        bool is_urgent = svr188_writes_have_priority(&a->unit->writes);
+        if (is_urgent != svr188_writes_have_priority(&b->unit->writes)) {
+            return is_urgent;
+        }
+    }
+    return a->served[work] < b->served[work];
+}
+
+/* Units take turns at each kind of work. */
+static struct svr188_seat *find_next(struct svr188_traffic *traffic, enum svr188_work work,
+                                     usec_t now, usec_t *retry_at)
+{
+    struct svr188_seat *found = NULL;
+    for (struct svr188_seat *seat = traffic->seats; seat < traffic->seats + traffic->count;
+         seat++) {
+        usec_t due = svr188_turns_allow(&traffic->turns, work, svr188_unit_due(seat->unit, work));
+        if (due > now) {
+            *retry_at = usec_min(*retry_at, due);
+        } else if (found == NULL || goes_before(seat, found, work, traffic->turn_counts[work])) {
+            found = seat;
+        }
+    }
+    return found;
+}
+
+static struct svr188_line ask(struct svr188_traffic *traffic, struct svr188_seat *seat,
+                              enum svr188_work work, usec_t now)
+{
+    seat->served[work] = ++traffic->turn_counts[work];
+    const struct svr188_request request = svr188_unit_ask(seat->unit, work, now);
+    const struct svr188_line line = svr188_encode(svr188_station_of(seat->unit), &request);
+    if (line.size == 0) {
+        svr188_unit_fail_to_send(seat->unit, now);
+        return line;
+    }
+    seat->asked_at = now;
+    seat->sent_until = now + port_wire_time(traffic->port, line.size);
+    traffic->holder = traffic->last_asked = seat;
+    trace_line(traffic, seat, &line, MPSU_IN_PROGRESS, now);
+    return line;
+}
+
+struct svr188_line svr188_traffic_next(struct svr188_traffic *traffic, usec_t now, usec_t *retry_at)
+{
+    if (traffic->holder != NULL) {
+        *retry_at = patience_ends_at(traffic->holder);
+        return (struct svr188_line){0};
+    }
+    *retry_at = NEVER;
+    struct svr188_seat *next[SVR188_WORKS] = {0};
+    bool wants[SVR188_WORKS] = {0};
+    for (enum svr188_work work = 0; work < SVR188_WORKS; work++) {
+        if (work == SVR188_WRITING || !traffic->only_writes) {
+            next[work] = find_next(traffic, work, now, retry_at);
+            wants[work] = next[work] != NULL;
+        }
+    }
+    enum svr188_work work = svr188_turns_choose(&traffic->turns, wants);
+    if (work == SVR188_WORKS) {
+        return (struct svr188_line){0};
+    }
+    *retry_at = now;
+    return ask(traffic, next[work], work, now);
+}
+
+static struct svr188_seat *seat_at(struct svr188_traffic *traffic, uint8_t address)
+{
+    for (size_t i = 0; i < traffic->count; i++) {
+        if (traffic->seats[i].unit->config->address == address) {
+            return &traffic->seats[i];
+        }
+    }
+    return NULL;
+}
+
+void svr188_traffic_hear(struct svr188_traffic *traffic, const struct svr188_line *line, usec_t now)
+{
+    /* What is nobody's may be the spoiled reply of the unit that was asked last. */
+    struct svr188_seat *sender = seat_at(traffic, svr188_sender(line));
+    struct svr188_seat *seat = sender != NULL ? sender : traffic->last_asked;
+    if (seat == NULL) {
+        return;
+    }
+    trace_line(traffic, seat, line, MPSU_DONE, now);
+    struct svr188_reply reply = {.kind = SVR188_GARBLED};
+    if (sender != NULL) {
+        reply = svr188_decode(line, seat->unit->config->checksum);
+    }
+    if (sender != NULL && seat->unit->step.is_waiting) {
+        seat->latency = usec_max(now - seat->sent_until, seat->latency * 3 / 4);
+    }
+    if (sender != NULL || seat->unit->step.is_waiting) {
+        svr188_unit_hear(seat->unit, &reply, now);
+    }
+}
+
+void svr188_traffic_lose_port(struct svr188_traffic *traffic, const char *cause, usec_t now)
+{
+    traffic->holder = NULL;
+    traffic->turns = (struct svr188_turns){0};
+    for (size_t i = 0; i < traffic->count; i++) {
+        svr188_unit_lose_port(traffic->seats[i].unit, cause, now);
+        svr188_unit_keep_time(traffic->seats[i].unit, now);
+    }
+}
+
+bool svr188_traffic_has_writes(const struct svr188_traffic *traffic)
+{
+    for (size_t i = 0; i < traffic->count; i++) {
+        if (traffic->seats[i].unit->writes.queue.length > 0) {
+            return true;
+        }
+    }
+    return false;
+}
