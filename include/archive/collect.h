@@ -19,10 +19,12 @@ struct archive_waker {
     void *context;
 };
 
-/* The name is what the mark is stored under. */
+/* The name is what the mark is stored under. The stream does not become ready while an earlier one
+ * of that name is open. */
 struct archive_stream *archive_stream_open(struct archive *archive, const char *name,
                                            struct archive_waker waker);
-/* Before the archive closes. No wake follows. A record that has been put is still stored. */
+/* Before the archive closes. No wake follows. A record that has been put is still stored. It
+ * waits for a wake that is under way, so hold no lock that the waker takes. */
 void archive_stream_close(struct archive_stream *stream);
 
 /* True once the stored mark has been read, and the last record put would outlive a power cut. Then
@@ -30,7 +32,8 @@ void archive_stream_close(struct archive_stream *stream);
 bool archive_stream_is_ready(struct archive_stream *stream, struct archive_mark *mark);
 
 /* Both need a ready stream, and copy their texts. The channel is DEVICE.CHANNEL, and the value is
- * finite. */
+ * finite. An event is stored as a JOURNAL_MESSAGE. Of a record that the file already has, only the
+ * mark is stored. */
 void archive_stream_put_sample(struct archive_stream *stream, const struct archive_mark *mark,
                                const char *channel, usec_t utc, double value);
 void archive_stream_put_event(struct archive_stream *stream, const struct archive_mark *mark,
@@ -38,7 +41,8 @@ void archive_stream_put_event(struct archive_stream *stream, const struct archiv
 
 /* From now on the series' gaps are filled from the channel's collected samples, through the
  * calibration's CONFIG_CALIBRATION_TERMS. A NULL channel ends that. Saying the same again, in this
- * run or a later one, changes nothing and is cheap. Any thread, perhaps under a device's lock. */
+ * run or a later one, changes nothing and is cheap. Any thread, perhaps under a device's lock.
+ * Call it before the series' first archive_put, or the time before that is not filled. */
 void archive_back_series(struct archive *archive, struct archive_series *series,
                          const char *channel, const double *calibration);
 

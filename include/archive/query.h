@@ -43,8 +43,8 @@ struct archive_event {
     const char *text;
 };
 
-/* All zeros selects everything. Records always come in the order of their ids, which is the order
- * in which they were recorded. For the next page, set after_id to the last id seen. */
+/* All zeros selects everything. Unless is_by_time, records come in the order of their ids, which is
+ * the order in which they were stored. For the next page, set after_id to the last id seen. */
 struct archive_filter {
     /* Tags; or events' subjects, where "boiler" also takes "boiler.M203_00.17". None: all. */
     const char *const *names;
@@ -56,6 +56,9 @@ struct archive_filter {
     uint32_t limit;    /* 0: none */
     bool latest;       /* the last `limit` records that match, and not the first */
     int64_t before_id; /* 0: no bound */
+    /* Late records (see archive/collect.h) go to their place in time among the rest, and `latest`
+     * goes by that order. Not for paging. */
+    bool is_by_time;
 };
 
 /* One of the equal slices of a trend. A value holds until the tag's next record. */
@@ -79,7 +82,8 @@ void archive_reader_close(struct archive_reader *reader);
 
 /* A record's texts are never NULL, and last until the callback returns. A callback may take its
  * time, and returns false to end the query early, which is no failure. A tag that has never been
- * recorded simply has no records. */
+ * recorded simply has no records. A collected sample that fills the gaps of several named tags
+ * comes once for each, with one id, and a limit does not part them. */
 bool archive_read_samples(struct archive_reader *reader, const struct archive_filter *filter,
                           bool (*take)(void *context, const struct archive_sample *sample),
                           void *context, struct error *error);
@@ -92,7 +96,7 @@ bool archive_read_trend(struct archive_reader *reader, const char *tag, usec_t f
                         struct archive_point *points, size_t count, struct error *error);
 /* Whether the tag has ever been recorded: tells a misspelt name from an empty range. */
 bool archive_knows_tag(struct archive_reader *reader, const char *tag);
-/* Each tag that has been recorded, once. The callback must not wait for anything. */
+/* Each tag or channel that has been recorded, once. The callback must not wait for anything. */
 bool archive_list_tags(struct archive_reader *reader, void (*take)(void *context, const char *tag),
                        void *context, struct error *error);
 /* No record is older; 0 if there is none. */

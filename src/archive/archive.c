@@ -11,14 +11,19 @@
 #include "prune.h"
 #include "queue.h"
 #include "schema.h"
+#include "streams.h"
 
 #define RETRY_INTERVAL SECOND
 #define MAX_RETRY_INTERVAL (10 * SECOND)
 #define SMALLEST_CLOCK_STEP (2 * SECOND)
 
+/* A commit of late records alone prunes nothing, so a full one is due after this many. */
+enum { MOST_LATE_COMMITS = 1000 };
+
 struct archive {
     struct log *log;
     struct archive_queue *queue;
+    struct archive_streams *streams;
     usec_t commit_interval;
     pthread_t thread;
 
@@ -32,6 +37,7 @@ struct archive {
     enum archive_outcome outcome;
     usec_t retry_interval;
     usec_t heartbeat_due;
+    unsigned late_commits; /* since the last full one */
     usec_t clock_offset;
     struct archive_losses reported;
     struct error fault; /* empty while working */
@@ -118,6 +124,7 @@ static void note_success(struct archive *archive, usec_t now)
     publish_health(archive, archive->batch->sample_count, archive->batch->event_count);
     archive->batch = NULL;
     archive->retry_interval = 0;
+    archive->late_commits = 0;
     /* With no tag to vouch for, only the records' age needs an idle commit. */
     archive->heartbeat_due =
         now + (archive->health.samples_kept > 0 ? ARCHIVE_HEARTBEAT : ARCHIVE_AGE_STEP);
@@ -125,7 +132,7 @@ static void note_success(struct archive *archive, usec_t now)
 
 static bool is_empty(const struct archive_batch *batch)
 {
-    return batch->sample_count == 0 && batch->event_count == 0;
+    return batch->sample_count == 0 && batch->event_count == 0 && batch->link_count == 0;
 }
 
 static void take_batch(struct archive *archive)
@@ -136,20 +143,38 @@ static void take_batch(struct archive *archive)
     }
 }
 
+static void settle(struct archive *archive, struct archive_parcel *parcels)
+{
+    pthread_mutex_lock(&archive->lock);
+    for (const struct archive_parcel *parcel = parcels; parcel != NULL; parcel = parcel->next) {
+        if (parcel->record != NULL && !parcel->is_repeat) {
+            archive->health.samples_kept += parcel->record->text == NULL;
+            archive->health.events_kept += parcel->record->text != NULL;
+        }
+    }
+    pthread_mutex_unlock(&archive->lock);
+    archive_streams_settle(archive->streams, parcels);
+}
+
 static bool commit(struct archive *archive, bool is_last)
 {
     struct error error;
     usec_t now = clock_now();
-    archive->outcome = archive_file_commit(archive->file, archive->batch, now, is_last, &error);
+    /* Idle streams too, whose marks a new file would lack. */
+    struct archive_parcel *parcels = archive_streams_take(archive->streams, true);
+    archive->outcome =
+        archive_file_commit_all(archive->file, archive->batch, parcels, now, is_last, &error);
     if (archive->outcome == ARCHIVE_SET_ASIDE) {
         report(archive, LEVEL_ERROR, error.text);
-        archive->outcome = archive_file_commit(archive->file, archive->batch, now, is_last, &error);
+        archive->outcome =
+            archive_file_commit_all(archive->file, archive->batch, parcels, now, is_last, &error);
     }
     if (archive->outcome == ARCHIVE_FAILED || archive->outcome == ARCHIVE_SET_ASIDE) {
         note_failure(archive, &error);
         return false;
     }
     note_success(archive, now);
+    settle(archive, parcels);
     return true;
 }
 
@@ -166,6 +191,22 @@ static usec_t run_round(struct archive *archive)
         return clock_now() + archive->retry_interval;
     }
     return archive->outcome == ARCHIVE_PRUNING ? began : began + archive->commit_interval;
+}
+
+/* False if it takes a round, at once. */
+static bool serve_streams(struct archive *archive)
+{
+    struct archive_parcel *parcels = archive_streams_take(archive->streams, false);
+    if (parcels == NULL) {
+        return true;
+    }
+    if (archive->late_commits++ >= MOST_LATE_COMMITS ||
+        !archive_file_commit_late(archive->file, parcels)) {
+        archive->heartbeat_due = 0;
+        return false;
+    }
+    settle(archive, parcels);
+    return true;
 }
 
 static void report_unsaved(struct archive *archive)
@@ -199,10 +240,13 @@ static void drain(struct archive *archive)
 static void *record(void *argument)
 {
     struct archive *archive = argument;
-    usec_t due;
-    do {
-        due = run_round(archive);
-    } while (archive_queue_wait(archive->queue, due, archive->batch == NULL));
+    usec_t due = 0;
+    for (enum archive_wake wake = ARCHIVE_DUE; wake != ARCHIVE_CLOSED;
+         wake = archive_queue_wait(archive->queue, due, archive->batch == NULL)) {
+        if (wake == ARCHIVE_DUE || !serve_streams(archive)) {
+            due = run_round(archive);
+        }
+    }
     drain(archive);
     archive_file_free(archive->file);
     return NULL;
@@ -214,6 +258,7 @@ struct archive *archive_open(const char *state_dir, const struct config_recorder
     struct archive *archive = memory_new(1, sizeof *archive);
     archive->log = log;
     archive->queue = archive_queue_new();
+    archive->streams = archive_streams_new(archive->queue);
     archive->commit_interval = config->commit_ms * MILLISECOND;
     archive->health.working = true;
     archive->file = archive_file_new(state_dir, config, clock_now());
@@ -227,6 +272,7 @@ void archive_close(struct archive *archive)
 {
     archive_queue_close(archive->queue);
     pthread_join(archive->thread, NULL);
+    archive_streams_free(archive->streams);
     archive_queue_free(archive->queue);
     pthread_mutex_destroy(&archive->lock);
     free(archive);
@@ -273,4 +319,16 @@ void archive_put(struct archive *archive, struct archive_series *series,
                  struct archive_reading reading)
 {
     archive_queue_sample(archive->queue, series, reading);
+}
+
+void archive_back_series(struct archive *archive, struct archive_series *series,
+                         const char *channel, const double *calibration)
+{
+    archive_queue_link(archive->queue, series, channel, calibration, clock_utc());
+}
+
+struct archive_stream *archive_stream_open(struct archive *archive, const char *name,
+                                           struct archive_waker waker)
+{
+    return archive_streams_open(archive->streams, name, waker);
 }

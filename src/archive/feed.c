@@ -5,7 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "backing.h"
 #include "base/memory.h"
+#include "fill.h"
 
 /* Longer than a tag that is being recorded goes without a sample. */
 #define NEAR (25 * 3600 * SECOND)
@@ -20,6 +22,7 @@ struct feed {
     usec_t end;      /* included, since a sample may close a period */
     int64_t next_id; /* the pass goes on from this id; 0 if there is nothing to go on with */
     bool has_left;   /* the pass has ended with a sample outside the grid */
+    struct archive_backing backing;
 };
 
 /* Feeds that share a query, in the order of their names. */
@@ -139,19 +142,39 @@ static bool finish_all_passes(struct feed *feed, usec_t known_until)
     return lane->held.id != 0;
 }
 
-static struct feed begin_feed(struct archive_reader *reader, struct archive_lane *lane)
+static void begin_feed(struct feed *feed, struct archive_reader *reader, struct archive_lane *lane)
 {
     const struct archive_grid *grid = lane->grid;
-    struct feed feed = {reader, lane, grid->edges[0], .end = grid->edges[grid->row_count]};
+    *feed = (struct feed){reader, lane, grid->edges[0], .end = grid->edges[grid->row_count]};
     lane->held = (struct archive_held){0};
-    begin_pass(&feed, 0);
-    return feed;
+    if (lane->fill == NULL) {
+        feed->backing = archive_backing_load(reader, lane->tag->name);
+    }
+    if (feed->backing.count > 0) {
+        lane->fill = archive_fill_gap;
+        lane->filler = &feed->backing;
+    }
+    lane->cut_off = lane->fill != NULL ? archive_cut_off(reader) : NEVER;
+    lane->reached = 0;
+    begin_pass(feed, 0);
+}
+
+static bool end_feed(struct feed *feed, usec_t known_until)
+{
+    bool is_open = finish_all_passes(feed, known_until);
+    if (feed->backing.count > 0) {
+        feed->lane->fill = NULL;
+        feed->lane->filler = NULL;
+    }
+    archive_backing_free(&feed->backing);
+    return is_open;
 }
 
 bool archive_feed_lane(struct archive_reader *reader, struct archive_lane *lane, usec_t known_until)
 {
-    struct feed feed = begin_feed(reader, lane);
-    return finish_all_passes(&feed, known_until);
+    struct feed feed;
+    begin_feed(&feed, reader, lane);
+    return end_feed(&feed, known_until);
 }
 
 static int compare_name(const void *name, const void *feed)
@@ -179,7 +202,7 @@ void archive_feed_lanes(struct archive_reader *reader, struct archive_lane *lane
     const char *names[ARCHIVE_MAX_NAMES];
     for (size_t i = 0; i < count; i++) {
         names[i] = lanes[i].tag->name;
-        batch.feeds[i] = begin_feed(reader, &lanes[i]);
+        begin_feed(&batch.feeds[i], reader, &lanes[i]);
     }
     struct archive_filter within = {names, count, .from = batch.feeds[0].start,
                                     .to = batch.feeds[0].end + 1, .limit = 1};
@@ -194,6 +217,6 @@ void archive_feed_lanes(struct archive_reader *reader, struct archive_lane *lane
         archive_select_samples(reader, &bulk, hand_out, &batch);
     }
     for (size_t i = 0; i < count; i++) {
-        finish_all_passes(&batch.feeds[i], known_until);
+        end_feed(&batch.feeds[i], known_until);
     }
 }

@@ -14,7 +14,8 @@ size_t archive_list_units(struct archive_reader *reader, const struct archive_ta
                           struct archive_column *columns, size_t room);
 
 /* Gives the lane each sample that counts for its grid. True if the tag's last sample was among
- * them, which is then taken to hold up to known_until. */
+ * them, which is then taken to hold up to known_until. Unless the lane has a `fill` of its own,
+ * its gaps are filled with collected samples, where the file has a link for that. */
 bool archive_feed_lane(struct archive_reader *reader, struct archive_lane *lane,
                        usec_t known_until);
 /* The same for 1 to ARCHIVE_MAX_NAMES lanes with one grid, in the order of their names. */

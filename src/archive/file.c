@@ -1,20 +1,21 @@
 #include "file.h"
 
-#include <errno.h>
 #include <inttypes.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "aside.h"
 #include "base/memory.h"
 #include "ids.h"
+#include "links.h"
 #include "packer.h"
+#include "presence.h"
 #include "prune.h"
 #include "rows.h"
 #include "schema.h"
 
-enum { MEGABYTE = 1 << 20, PAGE_BYTES = 4096, MAX_LOG_BYTES = 8 * MEGABYTE, MAX_SET_ASIDE = 3 };
+enum { MEGABYTE = 1 << 20, PAGE_BYTES = 4096, MAX_LOG_BYTES = 8 * MEGABYTE };
 
 struct archive_file {
     char *state_dir;
@@ -26,6 +27,11 @@ struct archive_file {
     struct archive_sql sql;
     struct archive_rows rows;
     struct archive_packer packer;
+    struct archive_late late;
+    struct archive_links links;
+    bool has_late;
+    bool is_synced; /* this connection has committed, so what it reads would outlive a power cut */
+    int presence;
     int64_t id_bound;
     int64_t next_id; /* lower ids may have been given out; 0 until the file has been opened */
     bool has_committed;
@@ -44,12 +50,17 @@ struct archive_file *archive_file_new(const char *state_dir, const struct config
     file->bounds.bytes = bytes - file->log_bytes;
     file->bounds.age = (usec_t)config->max_age_days * 24 * 3600 * SECOND;
     file->counted_until = now;
+    file->presence = -1;
     return file;
 }
 
 void archive_file_free(struct archive_file *file)
 {
     archive_sql_close(&file->sql);
+    archive_links_forget(&file->links);
+    if (file->presence >= 0) {
+        close(file->presence);
+    }
     free(file->state_dir);
     free(file->path);
     free(file->log_path);
@@ -102,6 +113,9 @@ static void open_file(struct archive_file *file)
     archive_schema_upgrade(sql, version);
     archive_rows_prepare(&file->rows, sql);
     file->packer = (struct archive_packer){0};
+    file->late = (struct archive_late){.sql = sql};
+    file->has_late = version == ARCHIVE_WITH_LATE;
+    file->is_synced = false;
 }
 
 static bool has_moved(struct archive_file *file)
@@ -111,59 +125,67 @@ static bool has_moved(struct archive_file *file)
     return moved != 0;
 }
 
-static void add_records(struct archive_file *file, const struct archive_batch *batch, bool is_last)
+/* A file stays at version 2 until it has to hold more. */
+static bool has_late_tables(struct archive_file *file, bool are_needed)
+{
+    if (!file->has_late && are_needed) {
+        archive_schema_add_late(&file->sql);
+        file->has_late = true;
+    }
+    return file->has_late;
+}
+
+static void add_parcels(struct archive_file *file, struct archive_parcel *parcels, int64_t *next_id)
+{
+    if (has_late_tables(file, archive_late_has_content(parcels))) {
+        archive_late_add(&file->late, parcels, next_id);
+    }
+}
+
+static void add_links(struct archive_file *file, const struct archive_batch *batch)
+{
+    if (has_late_tables(file, archive_links_have_content(&file->links, batch))) {
+        if (!file->is_synced) {
+            archive_links_restore(&file->links, &file->sql, file->rows.next_id);
+        }
+        archive_links_add(&file->sql, batch, file->rows.next_id);
+    }
+}
+
+static void reserve_ids(struct archive_file *file, int64_t next_id)
+{
+    struct error cause;
+    if (archive_sql_ok(&file->sql) &&
+        !archive_ids_reserve(file->state_dir, next_id, &file->id_bound, &cause)) {
+        archive_sql_fail(&file->sql, SQLITE_IOERR, cause.text);
+    }
+}
+
+static void add_records(struct archive_file *file, const struct archive_batch *batch,
+                        struct archive_parcel *parcels, bool is_last)
 {
     struct archive_rows *rows = &file->rows;
-    archive_rows_begin(rows, file->next_id);
+    archive_rows_begin(rows, file->next_id, file->has_late);
+    add_parcels(file, parcels, &rows->next_id);
     if (!file->has_committed) {
         int64_t alive = archive_sql_run(&file->sql, "SELECT alive FROM state");
         archive_rows_end_series(rows, archive_utc(alive));
     }
+    add_links(file, batch);
     archive_rows_add_batch(rows, batch);
     if (is_last) {
         archive_rows_end_series(rows, batch->complete_until);
     }
     archive_rows_finish(rows);
-
-    struct error cause;
-    if (archive_sql_ok(&file->sql) &&
-        !archive_ids_reserve(file->state_dir, rows->next_id, &file->id_bound, &cause)) {
-        archive_sql_fail(&file->sql, SQLITE_IOERR, cause.text);
-    }
+    reserve_ids(file, rows->next_id);
 }
 
-static bool move_file(const char *path, const char *new_path)
+static void close_after_failure(struct archive_file *file)
 {
-    return rename(path, new_path) == 0 || errno == ENOENT;
-}
-
-/* Takes the first free number. Once all are taken, the last is replaced. */
-static enum archive_outcome set_aside(struct archive_file *file, struct error *error)
-{
-    char name[64];
-    char *path = NULL;
-    int number = 0;
-    do {
-        free(path);
-        snprintf(name, sizeof name, "history.damaged-%d.db", ++number);
-        path = archive_path(file->state_dir, name);
-    } while (number < MAX_SET_ASIDE && access(path, F_OK) == 0);
-    snprintf(name, sizeof name, "history.damaged-%d.db-wal", number);
-    char *log_path = archive_path(file->state_dir, name);
-    char *index_path = archive_path(file->state_dir, ARCHIVE_FILE_NAME "-shm");
-
-    bool is_moved = move_file(file->path, path) && move_file(file->log_path, log_path);
-    if (is_moved) {
-        unlink(index_path);
-        error_set(error, "%s is damaged (%s); it is kept as %s and a new file is begun", file->path,
-                  file->sql.cause.text, path);
-    } else {
-        error_system(error, "%s is damaged and cannot be set aside", file->path);
-    }
-    free(path);
-    free(log_path);
-    free(index_path);
-    return is_moved ? ARCHIVE_SET_ASIDE : ARCHIVE_FAILED;
+    int failure = file->sql.failure;
+    /* After a full disk the log is folded in if it can be, which may be all that is needed. */
+    leave_untouched_on_close(&file->sql, failure != SQLITE_FULL && failure != SQLITE_IOERR);
+    archive_sql_close(&file->sql);
 }
 
 static enum archive_outcome give_up(struct archive_file *file, struct error *error)
@@ -171,11 +193,10 @@ static enum archive_outcome give_up(struct archive_file *file, struct error *err
     int failure = file->sql.failure;
     bool is_damaged =
         failure == SQLITE_CORRUPT || failure == SQLITE_NOTADB || failure == SQLITE_CONSTRAINT;
-    /* After a full disk the log is folded in if it can be, which may be all that is needed. */
-    leave_untouched_on_close(&file->sql, failure != SQLITE_FULL && failure != SQLITE_IOERR);
-    archive_sql_close(&file->sql);
+    close_after_failure(file);
     if (is_damaged) {
-        return set_aside(file, error);
+        return archive_set_aside(file->state_dir, file->sql.cause.text, error) ? ARCHIVE_SET_ASIDE
+                                                                               : ARCHIVE_FAILED;
     }
     error_set(error, "cannot write %s: %s", file->path, file->sql.cause.text);
     return ARCHIVE_FAILED;
@@ -201,9 +222,36 @@ static bool pack_a_stretch(struct archive_file *file)
     return has_more;
 }
 
+bool archive_file_commit_late(struct archive_file *file, struct archive_parcel *parcels)
+{
+    struct archive_sql *sql = &file->sql;
+    if (sql->db == NULL || !file->is_synced || has_moved(file)) {
+        return false;
+    }
+    int64_t next_id = file->next_id;
+    archive_sql_run(sql, "BEGIN IMMEDIATE");
+    add_parcels(file, parcels, &next_id);
+    reserve_ids(file, next_id);
+    archive_sql_run(sql, "COMMIT");
+    if (!archive_sql_ok(sql)) {
+        close_after_failure(file);
+        return false;
+    }
+    file->next_id = next_id;
+    return true;
+}
+
 enum archive_outcome archive_file_commit(struct archive_file *file,
                                          const struct archive_batch *batch, usec_t now,
                                          bool is_last, struct error *error)
+{
+    return archive_file_commit_all(file, batch, NULL, now, is_last, error);
+}
+
+enum archive_outcome archive_file_commit_all(struct archive_file *file,
+                                             const struct archive_batch *batch,
+                                             struct archive_parcel *parcels, usec_t now,
+                                             bool is_last, struct error *error)
 {
     struct archive_sql *sql = &file->sql;
     if (sql->db != NULL && has_moved(file)) {
@@ -217,7 +265,7 @@ enum archive_outcome archive_file_commit(struct archive_file *file,
     }
     int64_t elapsed_ms = (now - file->counted_until) / MILLISECOND;
     archive_sql_run(sql, "BEGIN IMMEDIATE");
-    add_records(file, batch, is_last);
+    add_records(file, batch, parcels, is_last);
     archive_sql_run(sql, "UPDATE state SET alive = %" PRId64 ", runtime = runtime + %" PRId64,
                     batch->complete_until / MILLISECOND, elapsed_ms);
     bool has_more = archive_prune(sql, file->bounds);
@@ -225,7 +273,11 @@ enum archive_outcome archive_file_commit(struct archive_file *file,
     if (!archive_sql_ok(sql)) {
         return give_up(file, error);
     }
-    file->has_committed = true;
+    file->has_committed = file->is_synced = true;
+    archive_links_remember(&file->links, batch);
+    if (file->has_late && file->presence < 0) {
+        file->presence = archive_presence_show(file->state_dir);
+    }
     file->next_id = file->rows.next_id;
     file->counted_until += elapsed_ms * MILLISECOND;
     if (is_last) {

@@ -2,6 +2,7 @@
 #ifndef ARCHIVE_FILE_H
 #define ARCHIVE_FILE_H
 
+#include "late.h"
 #include "queue.h"
 
 enum archive_outcome {
@@ -23,6 +24,14 @@ void archive_file_free(struct archive_file *file);
 enum archive_outcome archive_file_commit(struct archive_file *file,
                                          const struct archive_batch *batch, usec_t now,
                                          bool is_last, struct error *error);
+/* The same, with the parcels in that transaction. */
+enum archive_outcome archive_file_commit_all(struct archive_file *file,
+                                             const struct archive_batch *batch,
+                                             struct archive_parcel *parcels, usec_t now,
+                                             bool is_last, struct error *error);
+/* The parcels alone, with one sync and three pages for a record. If it returns false they need
+ * archive_file_commit_all, which also tells what is wrong. */
+bool archive_file_commit_late(struct archive_file *file, struct archive_parcel *parcels);
 /* With its write-ahead log. */
 uint64_t archive_file_size(const struct archive_file *file);
 

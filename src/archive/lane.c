@@ -34,17 +34,29 @@ void archive_cell_add(struct archive_cell *cell, enum archive_method method,
     cell->weight += share->weight;
 }
 
-/* The held value, or NaN for a gap, counts for that time. */
-static void spread(const struct archive_lane *lane, double value, usec_t from, usec_t to)
+void archive_lane_spread(const struct archive_lane *lane, struct archive_share share, usec_t from,
+                         usec_t to)
 {
     const struct archive_grid *grid = lane->grid;
-    if (from >= to || (!isnan(value) && lane->held.column == lane->column_count)) {
+    if (from >= to) {
         return;
     }
     for (size_t row = row_at(grid, from); row < grid->row_count && grid->edges[row] < to; row++) {
         usec_t weight = usec_min(to, grid->edges[row + 1]) - usec_max(from, grid->edges[row]);
-        lane->take(lane->context, &(struct archive_share){row, lane->held.column, value, weight,
-                                                          grid->edges[row] <= from});
+        lane->take(lane->context,
+                   &(struct archive_share){row, share.column, share.value, weight,
+                                           share.is_first && grid->edges[row] <= from});
+    }
+}
+
+/* The held value, or NaN for a gap, counts for that time. */
+static void spread(const struct archive_lane *lane, double value, usec_t from, usec_t to)
+{
+    if (isnan(value) || lane->held.column != lane->column_count) {
+        archive_lane_spread(
+            lane,
+            (struct archive_share){.column = lane->held.column, .value = value, .is_first = true},
+            from, to);
     }
 }
 
@@ -64,12 +76,46 @@ static usec_t hold(const struct archive_lane *lane, usec_t until)
     return until;
 }
 
-void archive_lane_end(struct archive_lane *lane, usec_t until)
+static void offer_gap(struct archive_lane *lane, struct archive_gap gap)
 {
-    hold(lane, until);
+    const struct archive_grid *grid = lane->grid;
+    gap.from = usec_max(usec_max(gap.from, lane->reached), grid->edges[0]);
+    gap.to = usec_min(gap.to, grid->edges[grid->row_count]);
+    gap.opened_by = lane->held.id;
+    gap.known_until = lane->held.id != 0 ? gap.known_until : 0;
+    if (gap.from < gap.to) {
+        lane->fill(lane, &gap);
+        lane->reached = gap.to;
+    }
 }
 
-static size_t column_of(const struct archive_lane *lane, const char *unit)
+/* Counts the time from the held sample to the next, whose own time begins at `start`. */
+static void lead_up_to(struct archive_lane *lane, const struct archive_sample *next, usec_t start)
+{
+    if (lane->fill == NULL) {
+        spread(lane, NAN, hold(lane, next->utc), start);
+        return;
+    }
+    usec_t from = lane->held.has_value ? hold(lane, next->utc) : lane->held.utc;
+    offer_gap(lane, (struct archive_gap){from, start, NEVER, .closed_by = next->id});
+    if (next->utc <= lane->grid->edges[lane->grid->row_count]) {
+        lane->reached = usec_max(lane->reached, next->utc);
+    }
+}
+
+void archive_lane_end(struct archive_lane *lane, usec_t until)
+{
+    if (lane->fill == NULL) {
+        hold(lane, until);
+    } else if (lane->held.has_value) {
+        usec_t from = usec_max(hold(lane, usec_min(until, lane->cut_off)), lane->cut_off);
+        offer_gap(lane, (struct archive_gap){from, NEVER, .closed_by = INT64_MAX});
+    } else {
+        offer_gap(lane, (struct archive_gap){lane->held.utc, NEVER, until, .closed_by = INT64_MAX});
+    }
+}
+
+size_t archive_lane_column(const struct archive_lane *lane, const char *unit)
 {
     size_t column = 0;
     while (column < lane->column_count && strcmp(lane->columns[column].unit, unit) != 0) {
@@ -108,7 +154,7 @@ static usec_t start_of_mean(const struct archive_lane *lane, usec_t end, usec_t 
 
 void archive_lane_take(struct archive_lane *lane, const struct archive_sample *sample)
 {
-    size_t column = column_of(lane, sample->unit);
+    size_t column = archive_lane_column(lane, sample->unit);
     bool has_value = sample->quality == ARCHIVE_GOOD;
     /* The gap that closes an old unit may come after the first value in the new one. */
     if (!has_value && lane->held.has_value && column != lane->held.column) {
@@ -117,7 +163,7 @@ void archive_lane_take(struct archive_lane *lane, const struct archive_sample *s
     usec_t period = has_value ? period_ended(lane, sample->utc) : 0;
     bool looks_back = period > 0 && lane->tag->record == RECORD_MEAN;
     usec_t start = looks_back ? start_of_mean(lane, sample->utc, period) : sample->utc;
-    spread(lane, NAN, hold(lane, sample->utc), start);
+    lead_up_to(lane, sample, start);
     lane->held = (struct archive_held){sample->id, sample->utc, sample->value,
                                        has_value,  looks_back,  column};
     if (looks_back) {

@@ -28,6 +28,15 @@ struct archive_cell {
     usec_t weight; /* how much of the row is known; 0 if none of it */
 };
 
+/* A time within the grid of which the tag's own samples know nothing. */
+struct archive_gap {
+    usec_t from;
+    usec_t to;
+    usec_t known_until; /* from then on it is no gap to show: the time has not been recorded */
+    int64_t opened_by;  /* the ids of the samples around it; 0 and INT64_MAX for none */
+    int64_t closed_by;
+};
+
 struct archive_lane {
     const struct archive_table_tag *tag;
     const struct archive_column *columns;
@@ -35,6 +44,12 @@ struct archive_lane {
     const struct archive_grid *grid;
     void (*take)(void *context, const struct archive_share *share);
     void *context;
+
+    /* If set, it gets the gaps, in the order of time, and has to spread their shares. */
+    void (*fill)(const struct archive_lane *lane, const struct archive_gap *gap);
+    void *filler;
+    usec_t cut_off; /* the last value is followed by a gap from then on; NEVER if it is not */
+    usec_t reached; /* a time that the clock repeats is not filled */
 
     /* The latest sample. All zeros before the first. */
     struct archive_held {
@@ -50,6 +65,12 @@ struct archive_lane {
 void archive_lane_take(struct archive_lane *lane, const struct archive_sample *sample);
 /* For when no sample follows: the latest holds up to that time. */
 void archive_lane_end(struct archive_lane *lane, usec_t until);
+
+/* column_count, if the unit has none. */
+size_t archive_lane_column(const struct archive_lane *lane, const char *unit);
+/* Gives each row within the times its part of the share, whose row and weight do not count. */
+void archive_lane_spread(const struct archive_lane *lane, struct archive_share share, usec_t from,
+                         usec_t to);
 
 void archive_cell_add(struct archive_cell *cell, enum archive_method method,
                       const struct archive_share *share);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/journal.h"
+#include "reader.h"
 
 #define SHORTEST_LEAP (60 * SECOND)
 
@@ -20,12 +21,19 @@ static bool take_event(void *context, const struct archive_event *event)
     return leaps->count < ARCHIVE_MAX_LEAPS;
 }
 
-bool archive_leaps_load(struct archive_reader *reader, usec_t from, struct archive_leaps *leaps,
-                        struct error *error)
+void archive_leaps_select(struct archive_reader *reader, usec_t from, struct archive_leaps *leaps)
 {
     struct archive_filter filter = {.kind = journal_kind_name(JOURNAL_RECORDER), .from = from};
     leaps->count = 0;
-    return archive_read_events(reader, &filter, take_event, leaps, error);
+    archive_select_events(reader, &filter, take_event, leaps);
+}
+
+bool archive_leaps_load(struct archive_reader *reader, usec_t from, struct archive_leaps *leaps,
+                        struct error *error)
+{
+    archive_reader_begin(reader);
+    archive_leaps_select(reader, from, leaps);
+    return archive_reader_end(reader, error);
 }
 
 usec_t archive_leaps_between(const struct archive_leaps *leaps, usec_t from, usec_t to)

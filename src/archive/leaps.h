@@ -22,6 +22,8 @@ struct archive_leaps {
 /* Those of a minute or more that ended after the time. A query of its own. */
 bool archive_leaps_load(struct archive_reader *reader, usec_t from, struct archive_leaps *leaps,
                         struct error *error);
+/* The same, as one part of a larger query. */
+void archive_leaps_select(struct archive_reader *reader, usec_t from, struct archive_leaps *leaps);
 /* How much of the time between two records was skipped. */
 usec_t archive_leaps_between(const struct archive_leaps *leaps, usec_t from, usec_t to);
 

@@ -9,8 +9,13 @@ enum { IDS_PER_STEP = 512, MAX_STEPS = 128, MAX_PAGES_RELEASED = 1024, MAX_SPARE
 /* The next id, if there is no record. */
 static int64_t oldest_id(struct archive_sql *sql)
 {
-    return archive_sql_run(sql, "SELECT min(id) FROM (SELECT min(id) AS id FROM samples UNION ALL"
-                                " SELECT min(id) FROM events UNION ALL SELECT next_id FROM state)");
+    return archive_sql_run(sql,
+                           "SELECT min(id) FROM (SELECT min(id) AS id FROM samples UNION ALL"
+                           " SELECT min(id) FROM events UNION ALL SELECT next_id FROM state%s)",
+                           archive_schema_has_late(sql)
+                               ? " UNION ALL SELECT min(id) FROM late_samples"
+                                 " UNION ALL SELECT min(id) FROM late_events"
+                               : "");
 }
 
 static void delete_below(struct archive_sql *sql, int64_t id)
@@ -21,6 +26,21 @@ static void delete_below(struct archive_sql *sql, int64_t id)
                     "DELETE FROM ages WHERE next_id < %" PRId64 ";"
                     "DELETE FROM blocks WHERE id < %" PRId64,
                     id, id, id, id / ARCHIVE_BLOCK_IDS);
+    if (archive_schema_has_late(sql)) {
+        archive_sql_run(sql,
+                        "DELETE FROM late_samples WHERE id < %" PRId64 ";"
+                        "DELETE FROM late_events WHERE id < %" PRId64,
+                        id, id);
+    }
+}
+
+static void delete_idle_names(struct archive_sql *sql)
+{
+    archive_sql_run(sql, "DELETE FROM series WHERE gap_id < %" PRId64, oldest_id(sql));
+    if (archive_schema_has_late(sql)) {
+        archive_sql_run(sql, "DELETE FROM channels WHERE NOT EXISTS"
+                             " (SELECT 1 FROM late_samples WHERE channel = channels.id)");
+    }
 }
 
 /* Age is the time that the recorder has run since, never a difference of dates: one wrong date
@@ -97,7 +117,7 @@ bool archive_prune(struct archive_sql *sql, struct archive_bounds bounds)
     bool is_marked = mark_age(sql);
     bool has_more = delete_oldest(sql, max_pages - spare_pages, age_horizon(sql, bounds.age));
     if (is_marked) {
-        archive_sql_run(sql, "DELETE FROM series WHERE gap_id < %" PRId64, oldest_id(sql));
+        delete_idle_names(sql);
     }
     return has_more || shrink_file(sql, max_pages);
 }

@@ -30,15 +30,8 @@ static const struct archive_source all_samples = {
 static const struct archive_source events = {
     "r.id, r.time, r.kind, r.subject, r.who, r.text",
     "events r" IN_BLOCK,
-    "(?6 IS NULL OR r.kind = ?6) AND (?7 IS NULL OR EXISTS (SELECT 1 FROM names"
-    " WHERE r.subject = name OR substr(r.subject, 1, length(name) + 1) = name || '.'))",
+    "(?6 IS NULL OR r.kind = ?6) AND " ARCHIVE_SUBJECT_MATCHES,
 };
-
-static const char *text_of(sqlite3_value *value)
-{
-    const unsigned char *text = sqlite3_value_text(value);
-    return text != NULL ? (const char *)text : "";
-}
 
 /* Whatever the file holds, callers get either a finite value or a gap. */
 static bool take_stored(void *context, const struct archive_sample *stored)
@@ -61,8 +54,8 @@ static bool take_sample(void *context, sqlite3_value **row)
     struct archive_sample sample = {
         .id = sqlite3_value_int64(row[0]),
         .utc = archive_utc(sqlite3_value_int64(row[1])),
-        .tag = text_of(row[2]),
-        .unit = text_of(row[3]),
+        .tag = archive_sql_text(row[2]),
+        .unit = archive_sql_text(row[3]),
         .value = sqlite3_value_type(row[4]) == SQLITE_NULL ? NAN : sqlite3_value_double(row[4]),
         .quality = (uint8_t)sqlite3_value_int(row[5]),
         .status = (uint8_t)sqlite3_value_int(row[6]),
@@ -82,44 +75,35 @@ void archive_select_samples(struct archive_reader *reader, const struct archive_
     }
 }
 
-bool archive_read_samples(struct archive_reader *reader, const struct archive_filter *filter,
-                          bool (*take)(void *context, const struct archive_sample *sample),
-                          void *context, struct error *error)
-{
-    archive_reader_begin(reader);
-    archive_select_samples(reader, filter, take, context);
-    return archive_reader_end(reader, error);
-}
-
 static bool take_event(void *context, sqlite3_value **row)
 {
     const struct event_taker *taker = context;
     struct archive_event event = {
         .id = sqlite3_value_int64(row[0]),
         .utc = archive_utc(sqlite3_value_int64(row[1])),
-        .kind = text_of(row[2]),
-        .subject = text_of(row[3]),
-        .who = text_of(row[4]),
-        .text = text_of(row[5]),
+        .kind = archive_sql_text(row[2]),
+        .subject = archive_sql_text(row[3]),
+        .who = archive_sql_text(row[4]),
+        .text = archive_sql_text(row[5]),
     };
     return taker->take(taker->context, &event);
 }
 
-bool archive_read_events(struct archive_reader *reader, const struct archive_filter *filter,
-                         bool (*take)(void *context, const struct archive_event *event),
-                         void *context, struct error *error)
+void archive_select_events(struct archive_reader *reader, const struct archive_filter *filter,
+                           bool (*take)(void *context, const struct archive_event *event),
+                           void *context)
 {
-    archive_reader_begin(reader);
     archive_reader_select(reader, &events, filter, take_event,
                           &(struct event_taker){take, context});
-    return archive_reader_end(reader, error);
 }
 
 bool archive_knows_tag(struct archive_reader *reader, const char *tag)
 {
     archive_reader_begin(reader);
-    sqlite3_stmt *statement =
-        archive_sql_prepare(&reader->sql, "SELECT count(*) FROM series WHERE tag = ?");
+    sqlite3_stmt *statement = archive_sql_prepare(
+        &reader->sql, reader->has_late ? "SELECT 1 FROM series WHERE tag = ?1 UNION ALL"
+                                         " SELECT 1 FROM channels WHERE name = ?1"
+                                       : "SELECT 1 FROM series WHERE tag = ?1");
     sqlite3_bind_text(statement, 1, tag, -1, SQLITE_STATIC);
     bool is_known = archive_sql_finish(&reader->sql, statement) > 0;
     sqlite3_finalize(statement);
@@ -131,9 +115,12 @@ bool archive_list_tags(struct archive_reader *reader, void (*take)(void *context
 {
     archive_reader_begin(reader);
     if (reader->has_tables) {
-        sqlite3_stmt *select = archive_sql_prepare(&reader->sql, "SELECT DISTINCT tag FROM series");
+        sqlite3_stmt *select = archive_sql_prepare(
+            &reader->sql, reader->has_late
+                              ? "SELECT tag FROM series UNION SELECT name FROM channels"
+                              : "SELECT DISTINCT tag FROM series");
         while (archive_sql_step(&reader->sql, select)) {
-            take(context, text_of(sqlite3_column_value(select, 0)));
+            take(context, archive_sql_text(sqlite3_column_value(select, 0)));
         }
         sqlite3_finalize(select);
     }
@@ -143,5 +130,10 @@ bool archive_list_tags(struct archive_reader *reader, void (*take)(void *context
 usec_t archive_oldest_time(struct archive_reader *reader)
 {
     archive_reader_begin(reader);
-    return archive_utc(archive_sql_run(&reader->sql, "SELECT min(earliest) FROM blocks"));
+    return archive_utc(archive_sql_run(
+        &reader->sql, "SELECT min(time) FROM (SELECT min(earliest) AS time FROM blocks%s)",
+        reader->has_late
+            ? " UNION ALL SELECT min(time) FROM late_events UNION ALL SELECT"
+              " (SELECT min(time) FROM late_samples WHERE channel = c.id) FROM channels c"
+            : ""));
 }

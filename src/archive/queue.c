@@ -16,6 +16,7 @@ struct archive_queue {
     pthread_mutex_t lock;
     pthread_cond_t changed;
     bool closed;
+    bool is_called;
     struct archive_batch filling;
     struct archive_batch taken;
     struct archive_series *held;
@@ -55,8 +56,18 @@ static void free_series(void *node)
     free(series);
 }
 
+static void free_links(const struct archive_batch *batch)
+{
+    for (size_t i = 0; i < batch->link_count; i++) {
+        free(batch->links[i].channel);
+    }
+    free(batch->links);
+}
+
 void archive_queue_free(struct archive_queue *queue)
 {
+    free_links(&queue->filling);
+    free_links(&queue->taken);
     tdestroy(queue->series, free_series);
     free(queue->filling.samples);
     free(queue->filling.events);
@@ -146,6 +157,7 @@ void archive_queue_sample(struct archive_queue *queue, struct archive_series *se
                           struct archive_reading reading)
 {
     pthread_mutex_lock(&queue->lock);
+    series->has_samples = true;
     if (series->is_held || queue->filling.sample_count == ARCHIVE_QUEUE_SAMPLES) {
         hold(queue, series, reading);
     } else {
@@ -178,6 +190,61 @@ void archive_queue_event(struct archive_queue *queue, const struct journal_entry
         }
     }
     pthread_mutex_unlock(&queue->lock);
+}
+
+static bool is_same_link(const struct archive_queued_link *a, const struct archive_queued_link *b)
+{
+    bool is_same = a->channel == NULL || b->channel == NULL ? a->channel == b->channel
+                                                            : strcmp(a->channel, b->channel) == 0;
+    for (size_t i = 0; i < CONFIG_CALIBRATION_TERMS; i++) {
+        is_same = is_same && a->calibration[i] == b->calibration[i];
+    }
+    return is_same;
+}
+
+/* Returns the channel that is left over. */
+static char *place_link(struct archive_batch *batch, struct archive_queued_link link)
+{
+    size_t count = batch->link_count;
+    size_t place = link.series->link_place;
+    if (place < count && batch->links[place].series == link.series) {
+        struct archive_queued_link old = batch->links[place];
+        if (is_same_link(&old, &link)) {
+            return link.channel;
+        }
+        batch->links[place] = link;
+        return old.channel;
+    }
+    if ((count & (count - 1)) == 0) { /* the room doubles at each power of two */
+        batch->links = memory_resize(batch->links, 2 * count + 1, sizeof *batch->links);
+    }
+    link.series->link_place = (uint32_t)count;
+    batch->links[batch->link_count++] = link;
+    return NULL;
+}
+
+void archive_queue_link(struct archive_queue *queue, struct archive_series *series,
+                        const char *channel, const double *calibration, usec_t utc)
+{
+    struct archive_queued_link link = {series, .utc = utc};
+    if (channel != NULL) {
+        link.channel = memory_copy_text(channel);
+        memcpy(link.calibration, calibration, sizeof link.calibration);
+    }
+    pthread_mutex_lock(&queue->lock);
+    link.position = (uint32_t)queue->filling.sample_count;
+    link.follows_samples = series->has_samples;
+    char *left_over = place_link(&queue->filling, link);
+    pthread_mutex_unlock(&queue->lock);
+    free(left_over);
+}
+
+void archive_queue_call(struct archive_queue *queue)
+{
+    pthread_mutex_lock(&queue->lock);
+    queue->is_called = true;
+    pthread_mutex_unlock(&queue->lock);
+    pthread_cond_signal(&queue->changed);
 }
 
 bool archive_batch_event(const struct archive_batch *batch, size_t *offset,
@@ -213,20 +280,25 @@ void archive_queue_close(struct archive_queue *queue)
     pthread_mutex_unlock(&queue->lock);
 }
 
-bool archive_queue_wait(struct archive_queue *queue, usec_t until, bool eager)
+enum archive_wake archive_queue_wait(struct archive_queue *queue, usec_t until, bool eager)
 {
     pthread_mutex_lock(&queue->lock);
-    while (!queue->closed && !(eager && is_half_full(&queue->filling)) &&
+    while (!queue->closed && !(eager && (queue->is_called || is_half_full(&queue->filling))) &&
            thread_wait(&queue->changed, &queue->lock, until)) {
     }
-    bool is_open = !queue->closed;
+    enum archive_wake wake = queue->closed ? ARCHIVE_CLOSED : ARCHIVE_DUE;
+    if (wake == ARCHIVE_DUE && !is_half_full(&queue->filling) && clock_now() < until) {
+        queue->is_called = false;
+        wake = ARCHIVE_CALLED;
+    }
     pthread_mutex_unlock(&queue->lock);
-    return is_open;
+    return wake;
 }
 
 const struct archive_batch *archive_queue_take(struct archive_queue *queue, usec_t utc)
 {
     struct archive_batch empty = {.samples = queue->taken.samples, .events = queue->taken.events};
+    free_links(&queue->taken);
     pthread_mutex_lock(&queue->lock);
     queue->taken = queue->filling;
     queue->taken.complete_until = queue->held != NULL ? queue->full_since : utc;

@@ -16,6 +16,9 @@ struct archive_series {
     usec_t lost_since;
     struct archive_reading held;
     struct archive_series *next_held;
+    /* Likewise. */
+    bool has_samples;
+    uint32_t link_place; /* among the filling batch's links, if it has one there */
 
     /* The recorder thread's: its row in the file, if known to be open on this connection. */
     int64_t row;
@@ -27,12 +30,23 @@ struct archive_queued_sample {
     struct archive_reading reading;
 };
 
+struct archive_queued_link {
+    struct archive_series *series;
+    char *channel; /* NULL ends the link */
+    double calibration[CONFIG_CALIBRATION_TERMS];
+    usec_t utc;
+    uint32_t position;    /* how many of the batch's samples came before it */
+    bool follows_samples; /* of its series, in this run */
+};
+
 struct archive_batch {
     struct archive_queued_sample *samples;
     size_t sample_count;
     char *events; /* packed; read them with archive_batch_event */
     size_t event_bytes;
     size_t event_count;
+    struct archive_queued_link *links; /* the latest for each series */
+    size_t link_count;
     usec_t complete_until; /* UTC: no earlier reading is still to come */
 };
 
@@ -53,11 +67,17 @@ void archive_queue_sample(struct archive_queue *queue, struct archive_series *se
                           struct archive_reading reading);
 void archive_queue_event(struct archive_queue *queue, const struct journal_entry *entry,
                          usec_t utc);
+void archive_queue_link(struct archive_queue *queue, struct archive_series *series,
+                        const char *channel, const double *calibration, usec_t utc);
+/* Ends an eager wait, or the next. */
+void archive_queue_call(struct archive_queue *queue);
 struct archive_losses archive_queue_losses(struct archive_queue *queue);
 void archive_queue_close(struct archive_queue *queue);
 
-/* Waits until the time or, if eager, until the batch is half full. False once closed. */
-bool archive_queue_wait(struct archive_queue *queue, usec_t until, bool eager);
+enum archive_wake { ARCHIVE_CLOSED, ARCHIVE_DUE, ARCHIVE_CALLED };
+
+/* Waits until the time or, if eager, until a call or until the batch is half full. */
+enum archive_wake archive_queue_wait(struct archive_queue *queue, usec_t until, bool eager);
 /* What has been queued. The batch taken before is given up. */
 const struct archive_batch *archive_queue_take(struct archive_queue *queue, usec_t utc);
 

@@ -7,15 +7,10 @@
 #include "base/memory.h"
 #include "schema.h"
 
-enum { PAGE_ROWS = 512, STEPS_BETWEEN_CLOCK_CHECKS = 10000 };
+enum { STEPS_BETWEEN_CLOCK_CHECKS = 10000 };
 
 /* The numbers of the statements' parameters. */
 enum { AFTER_ID = 1, LAST_ID, FROM_TIME, TO_TIME, ROW_LIMIT, KIND, FIRST_NAME };
-
-struct page {
-    size_t count;
-    sqlite3_value *rows[PAGE_ROWS][ARCHIVE_MAX_COLUMNS];
-};
 
 static int is_late(void *argument)
 {
@@ -27,6 +22,7 @@ struct archive_reader *archive_reader_open(const char *state_dir, usec_t time_li
                                            struct error *error)
 {
     struct archive_reader *reader = memory_new(1, sizeof *reader);
+    reader->state_dir = memory_copy_text(state_dir);
     reader->path = archive_path(state_dir, ARCHIVE_FILE_NAME);
     reader->time_limit = time_limit;
     if (access(reader->path, R_OK) != 0) {
@@ -37,7 +33,8 @@ struct archive_reader *archive_reader_open(const char *state_dir, usec_t time_li
     archive_sql_open(&reader->sql, reader->path, SQLITE_OPEN_READONLY);
     enum archive_version version = archive_schema_check(&reader->sql);
     reader->has_tables = version != ARCHIVE_EMPTY;
-    reader->has_packs = version == ARCHIVE_WITH_PACKS;
+    reader->has_packs = version >= ARCHIVE_WITH_PACKS;
+    reader->has_late = version == ARCHIVE_WITH_LATE;
     if (!archive_reader_end(reader, error)) {
         archive_reader_close(reader);
         return NULL;
@@ -51,6 +48,7 @@ struct archive_reader *archive_reader_open(const char *state_dir, usec_t time_li
 void archive_reader_close(struct archive_reader *reader)
 {
     archive_sql_close(&reader->sql);
+    free(reader->state_dir);
     free(reader->path);
     free(reader);
 }
@@ -151,11 +149,9 @@ static struct archive_span narrow_to_latest(struct archive_reader *reader, sqlit
     return found;
 }
 
-static void read_page(struct archive_reader *reader, sqlite3_stmt *statement,
-                      struct archive_span span, struct page *page)
+void archive_page_read(struct archive_reader *reader, sqlite3_stmt *statement,
+                       struct archive_page *page)
 {
-    span.count = span.count < PAGE_ROWS ? span.count : PAGE_ROWS;
-    archive_reader_bind(statement, span);
     for (page->count = 0; archive_sql_step(&reader->sql, statement); page->count++) {
         for (int column = 0; column < sqlite3_column_count(statement); column++) {
             sqlite3_value *copy = sqlite3_value_dup(sqlite3_column_value(statement, column));
@@ -167,7 +163,7 @@ static void read_page(struct archive_reader *reader, sqlite3_stmt *statement,
     }
 }
 
-static void clear_page(struct page *page)
+void archive_page_clear(struct archive_page *page)
 {
     for (size_t row = 0; row < page->count; row++) {
         for (size_t column = 0; column < ARCHIVE_MAX_COLUMNS; column++) {
@@ -183,18 +179,21 @@ static void hand_over(struct archive_reader *reader, sqlite3_stmt *statement,
                       struct archive_span span, bool (*take)(void *context, sqlite3_value **row),
                       void *context)
 {
-    struct page *page = memory_new(1, sizeof *page);
+    struct archive_page *page = memory_new(1, sizeof *page);
     bool wants_more = true;
     while (wants_more && span.count > 0) {
-        read_page(reader, statement, span, page);
+        struct archive_span part = span;
+        part.count = archive_smaller(span.count, ARCHIVE_PAGE_ROWS);
+        archive_reader_bind(statement, part);
+        archive_page_read(reader, statement, page);
         wants_more = reader->sql.failure != SQLITE_NOMEM;
         for (size_t row = 0; wants_more && row < page->count; row++) {
             span.after_id = sqlite3_value_int64(page->rows[row][0]);
             span.count--;
             wants_more = take(context, page->rows[row]);
         }
-        wants_more = wants_more && page->count == PAGE_ROWS;
-        clear_page(page);
+        wants_more = wants_more && page->count == ARCHIVE_PAGE_ROWS;
+        archive_page_clear(page);
     }
     free(page);
     sqlite3_finalize(statement);

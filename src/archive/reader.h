@@ -6,12 +6,23 @@
 #include "schema.h"
 #include "sql.h"
 
-enum { ARCHIVE_MAX_COLUMNS = 7 };
+enum { ARCHIVE_MAX_COLUMNS = 7, ARCHIVE_PAGE_ROWS = 512 };
 
 /* The block `b` may hold records within a statement's ids and times. */
 #define ARCHIVE_BLOCK_MATCHES                                                                      \
     "b.id BETWEEN (?1 + 1) / " ARCHIVE_BLOCK_SQL " AND ?2 / " ARCHIVE_BLOCK_SQL                    \
     " AND b.latest >= ?3 AND b.earliest < ?4"
+
+/* The event `r` has one of a statement's names for its subject. */
+#define ARCHIVE_SUBJECT_MATCHES                                                                    \
+    "(?7 IS NULL OR EXISTS (SELECT 1 FROM names"                                                   \
+    " WHERE r.subject = name OR substr(r.subject, 1, length(name) + 1) = name || '.'))"
+
+/* Rows that have been copied out of a statement. */
+struct archive_page {
+    size_t count;
+    sqlite3_value *rows[ARCHIVE_PAGE_ROWS][ARCHIVE_MAX_COLUMNS];
+};
 
 /* The records still to be read. */
 struct archive_span {
@@ -28,9 +39,11 @@ struct archive_times {
 
 struct archive_reader {
     struct archive_sql sql;
+    char *state_dir;
     char *path;
     bool has_tables; /* not yet, while the recorder is creating the file */
     bool has_packs;
+    bool has_late;
     usec_t time_limit;
     usec_t deadline;
 };
@@ -62,11 +75,19 @@ sqlite3_stmt *archive_reader_prepare(struct archive_reader *reader,
 /* The span becomes ?1, ?2 and ?5. */
 void archive_reader_bind(sqlite3_stmt *statement, struct archive_span span);
 
+/* Runs a statement that gives ARCHIVE_PAGE_ROWS rows at most. Clear the page afterwards. */
+void archive_page_read(struct archive_reader *reader, sqlite3_stmt *statement,
+                       struct archive_page *page);
+void archive_page_clear(struct archive_page *page);
+
 /* Hands over the columns of each record that matches, until `take` returns false. */
 void archive_reader_select(struct archive_reader *reader, const struct archive_source *source,
                            const struct archive_filter *filter,
                            bool (*take)(void *context, sqlite3_value **row), void *context);
-/* archive_read_samples, as one part of a larger query. */
+/* The recorder's own records, without the late ones, as one part of a larger query. */
+void archive_select_events(struct archive_reader *reader, const struct archive_filter *filter,
+                           bool (*take)(void *context, const struct archive_event *event),
+                           void *context);
 void archive_select_samples(struct archive_reader *reader, const struct archive_filter *filter,
                             bool (*take)(void *context, const struct archive_sample *sample),
                             void *context);

@@ -18,9 +18,9 @@ void archive_rows_prepare(struct archive_rows *rows, struct archive_sql *sql)
                                  " SET earliest = min(earliest, ?2), latest = max(latest, ?3)");
 }
 
-void archive_rows_begin(struct archive_rows *rows, int64_t lowest_id)
+void archive_rows_begin(struct archive_rows *rows, int64_t lowest_id, bool has_late)
 {
-    rows->next_id = archive_sql_run(rows->sql, "SELECT next_id FROM state");
+    rows->next_id = archive_schema_next_id(rows->sql, has_late);
     rows->has_span = false;
     if (rows->next_id < 1 || rows->next_id > INT64_MAX / 2) {
         archive_sql_fail(rows->sql, SQLITE_CORRUPT, "the next record id is impossible");

@@ -22,7 +22,7 @@ struct archive_rows {
 /* Once for each connection. */
 void archive_rows_prepare(struct archive_rows *rows, struct archive_sql *sql);
 
-void archive_rows_begin(struct archive_rows *rows, int64_t lowest_id);
+void archive_rows_begin(struct archive_rows *rows, int64_t lowest_id, bool has_late);
 void archive_rows_add_batch(struct archive_rows *rows, const struct archive_batch *batch);
 /* Opens a gap in each series whose last record is a value. */
 void archive_rows_end_series(struct archive_rows *rows, usec_t utc);

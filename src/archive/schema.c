@@ -6,7 +6,7 @@
 
 #include "base/memory.h"
 
-enum { APPLICATION_ID = 0x4D505355 /* "MPSU" */, VERSION = ARCHIVE_WITH_PACKS };
+enum { APPLICATION_ID = 0x4D505355 /* "MPSU" */, VERSION = ARCHIVE_WITH_LATE };
 
 /* An index on (series, time) would make each commit rewrite a page for every tag. This one begins
  * with the block, so commits touch only its end and pruning only its start. A query finds its
@@ -38,12 +38,32 @@ static const char packs[] =
     " DELETE FROM sample_packs WHERE stretch IN"
     " (old.id / " ARCHIVE_STRETCH_SQL ", new.id / " ARCHIVE_STRETCH_SQL "); END;";
 
+/* Records that were collected from devices. They are few and come in no order, so they are indexed
+ * by time, and kept apart from the blocks, whose spans they would widen. */
+static const char late_tables[] =
+    "CREATE TABLE channels (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE);"
+    "CREATE TABLE late_samples (id INTEGER PRIMARY KEY, time INTEGER NOT NULL,"
+    " channel INTEGER NOT NULL, value REAL);"
+    "CREATE INDEX late_samples_by_time ON late_samples (channel, time, id, value);"
+    "CREATE TABLE late_events (id INTEGER PRIMARY KEY, time INTEGER NOT NULL,"
+    " subject TEXT NOT NULL, who TEXT NOT NULL, text TEXT NOT NULL);"
+    "CREATE INDEX late_events_by_time ON late_events (time);"
+    "CREATE TABLE marks (stream TEXT PRIMARY KEY, mark TEXT NOT NULL, serial INTEGER NOT NULL,"
+    " run_time INTEGER NOT NULL, run_id INTEGER NOT NULL) WITHOUT ROWID;"
+    "CREATE TABLE links (id INTEGER PRIMARY KEY, tag TEXT NOT NULL, unit TEXT NOT NULL,"
+    " channel TEXT, a0 REAL, a1 REAL, a2 REAL, a3 REAL, first_id INTEGER NOT NULL,"
+    " time INTEGER NOT NULL);"
+    "CREATE INDEX links_by_tag ON links (tag);";
+
 enum archive_version archive_schema_check(struct archive_sql *sql)
 {
     archive_sql_run(sql, "BEGIN");
     int64_t application = archive_sql_run(sql, "PRAGMA application_id");
     int64_t version = archive_sql_run(sql, "PRAGMA user_version");
     int64_t objects = archive_sql_run(sql, "SELECT count(*) FROM sqlite_master");
+    bool lacks_tables =
+        version == ARCHIVE_WITH_LATE &&
+        archive_sql_run(sql, "SELECT count(*) FROM sqlite_master WHERE name = 'marks'") == 0;
     archive_sql_run(sql, "COMMIT");
     if (!archive_sql_ok(sql) || (application == 0 && objects == 0)) {
         return ARCHIVE_EMPTY;
@@ -61,12 +81,17 @@ enum archive_version archive_schema_check(struct archive_sql *sql)
         archive_sql_fail(sql, SQLITE_ERROR, cause.text);
         return ARCHIVE_EMPTY;
     }
+    if (lacks_tables) {
+        archive_sql_fail(sql, SQLITE_ERROR,
+                         "it has schema version 3 but not that version's tables; move it away");
+        return ARCHIVE_EMPTY;
+    }
     return (enum archive_version)version;
 }
 
 void archive_schema_upgrade(struct archive_sql *sql, enum archive_version version)
 {
-    if (version == ARCHIVE_WITH_PACKS) {
+    if (version >= ARCHIVE_WITH_PACKS) {
         return;
     }
     archive_sql_run(sql, "BEGIN IMMEDIATE");
@@ -74,7 +99,25 @@ void archive_schema_upgrade(struct archive_sql *sql, enum archive_version versio
         archive_sql_run(sql, "%s INSERT INTO state VALUES (1, 0, 0); PRAGMA application_id = %d",
                         tables, APPLICATION_ID);
     }
-    archive_sql_run(sql, "%s PRAGMA user_version = %d; COMMIT", packs, VERSION);
+    archive_sql_run(sql, "%s PRAGMA user_version = %d; COMMIT", packs, ARCHIVE_WITH_PACKS);
+}
+
+void archive_schema_add_late(struct archive_sql *sql)
+{
+    archive_sql_run(sql, "%s PRAGMA user_version = %d", late_tables, ARCHIVE_WITH_LATE);
+}
+
+bool archive_schema_has_late(struct archive_sql *sql)
+{
+    return archive_sql_run(sql, "PRAGMA user_version") == ARCHIVE_WITH_LATE;
+}
+
+int64_t archive_schema_next_id(struct archive_sql *sql, bool has_late)
+{
+    return archive_sql_run(sql, "SELECT max(id) FROM (SELECT next_id AS id FROM state%s)",
+                           has_late ? " UNION ALL SELECT max(id) + 1 FROM late_samples"
+                                      " UNION ALL SELECT max(id) + 1 FROM late_events"
+                                    : "");
 }
 
 char *archive_path(const char *state_dir, const char *name)

@@ -4,6 +4,7 @@
 #define ARCHIVE_SQL_H
 
 #include <sqlite3.h>
+#include <stddef.h>
 #include <stdint.h>
 
 #include "base/error.h"
@@ -21,6 +22,13 @@ void archive_sql_close(struct archive_sql *sql);
 static inline bool archive_sql_ok(const struct archive_sql *sql)
 {
     return sql->failure == SQLITE_OK;
+}
+
+/* Empty for NULL. */
+static inline const char *archive_sql_text(sqlite3_value *value)
+{
+    const unsigned char *text = sqlite3_value_text(value);
+    return text != NULL ? (const char *)text : "";
 }
 
 /* Returns false. */

@@ -62,6 +62,7 @@ static void serve_records(struct call *call, struct librarian_query query)
     filter->after_id = (int64_t)after;
     filter->limit = (uint32_t)limit;
     filter->latest = *call_text(call, "after") == '\0';
+    filter->is_by_time = filter->latest;
     librarian_ask(call, &query);
 }
 

@@ -56,6 +56,8 @@ static bool make_filter(const struct ctl_options *options, const struct ctl_peri
                            error)) {
         return false;
     }
+    /* A page that --after may follow must leave out no lower id. */
+    filter->is_by_time = !ctl_has(options, CTL_AFTER) && !ctl_has(options, CTL_LIMIT);
     filter->after_id = (int64_t)after;
     filter->limit = (uint32_t)limit;
     return filter->kind == NULL || report_check_event_kind(filter->kind, error);

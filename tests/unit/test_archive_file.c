@@ -211,7 +211,7 @@ static size_t read_file(const char *path, char *bytes, size_t size)
 
 static void assert_left_alone(struct rig *rig, const char *cause)
 {
-    char before[65536];
+    char before[1 << 17];
     char after[sizeof before];
     size_t size = read_file(rig_path(rig, "history.db"), before, sizeof before);
     assert_int_equal(rig_try_commit(rig, false), ARCHIVE_FAILED);
@@ -240,7 +240,7 @@ static void another_programs_file_is_left_alone(void **state)
 
 static void copy_fixture(struct rig *rig, const char *fixture, const char *name)
 {
-    char bytes[65536];
+    char bytes[1 << 17];
     rig_write(rig, name, 0, bytes, read_file(fixture, bytes, sizeof bytes));
 }
 
@@ -255,6 +255,50 @@ static void a_version_1_file_is_read_and_continued(void **state)
     assert_string_equal(rig_samples(rig, FILTER(0)),
                         "1:давление@0=7.5bar 2:flow@0=120 3:давление@10=16.25bar 4:flow@12.5!2 "
                         "1000000:давление@15!100bar 1000001:flow@60=4");
+}
+
+static void a_version_4_file_is_left_alone(void **state)
+{
+    struct rig *rig = *state;
+    rig_collect(rig, "d.x", 0, 1);
+    rig_restart(rig);
+    rig_sql(rig, "PRAGMA user_version = 4");
+    assert_left_alone(rig, "schema version 4");
+}
+
+static void older_files_reach_version_3_with_their_first_late_record(void **state)
+{
+    static const char *const fixtures[] = {"tests/fixtures/history-v1.db",
+                                           "tests/fixtures/history-v2.db"};
+    struct rig *rig = *state;
+    for (size_t i = 0; i < 2; i++) {
+        rig_restart(rig);
+        copy_fixture(rig, fixtures[i], "history.db");
+        rig_link(rig, "flow", NULL, 0, 0);
+        rig_commit(rig);
+        assert_int_equal(rig_sql(rig, "PRAGMA user_version"), 2);
+        int64_t count = rig_summarise(rig, FILTER(0)).count;
+        rig_collect(rig, "d.x", 1, 5);
+        assert_int_equal(rig_sql(rig, "PRAGMA user_version"), 3);
+        assert_int_equal(rig_summarise(rig, FILTER(0)).count, count + 1);
+        assert_true(rig_summarise(rig, FILTER(0)).last == 5);
+    }
+}
+
+static void a_version_3_file_is_read_and_continued(void **state)
+{
+    struct rig *rig = *state;
+    copy_fixture(rig, "tests/fixtures/history-v3.db", "history.db");
+    assert_string_equal(rig_events(rig, FILTER(.is_by_time = true)),
+                        "8:message/d.<b>@5 3:start/@10");
+    assert_string_equal(rig_samples(rig, FILTER(NAMES("flow"), .is_by_time = true)),
+                        "4:flow@0=2 1:flow@10=120 2:flow@15!2 6:flow@20=6");
+    assert_int_equal(rig_sql(rig, "SELECT serial FROM marks WHERE stream = 's' AND mark = 'm'"), 5);
+    rig_collect(rig, "d.=1+1", 20, 3);
+    rig_collect(rig, "d.=1+1", 30, 4);
+    assert_string_equal(
+        rig_samples(rig, FILTER(.after_id = 3)),
+        "4:d.=1+1@0=1 5:d.=1+1@10=2 6:d.=1+1@20=3 7:d.Т@-820540800=9 9:d.=1+1@30=4");
 }
 
 static void a_version_2_file_is_read_and_continued(void **state)
@@ -278,7 +322,7 @@ static void a_version_2_file_is_read_and_continued(void **state)
 static void a_restored_backup_gives_no_id_out_again(void **state)
 {
     struct rig *rig = *state;
-    char backup[65536];
+    char backup[1 << 17];
     rig_put_gap(rig, "a", 0, 2);
     stop(rig);
     size_t size = read_file(rig_path(rig, "history.db"), backup, sizeof backup);
@@ -378,6 +422,9 @@ int main(void)
         RIG_TEST(another_programs_file_is_left_alone),
         RIG_TEST(a_version_1_file_is_read_and_continued),
         RIG_TEST(a_version_2_file_is_read_and_continued),
+        RIG_TEST(a_version_3_file_is_read_and_continued),
+        RIG_TEST(older_files_reach_version_3_with_their_first_late_record),
+        RIG_TEST(a_version_4_file_is_left_alone),
         RIG_TEST(a_restored_backup_gives_no_id_out_again),
         RIG_TEST(random_damage_is_survived),
         RIG_TEST(a_full_queue_keeps_the_newest_reading_behind_a_gap),

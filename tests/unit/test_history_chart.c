@@ -135,6 +135,74 @@ static void a_slice_does_not_depend_on_the_range(void **state)
     }
 }
 
+static void collect_run(struct rig *rig, int from, int to, int step)
+{
+    for (int time = from; time <= to; time += step) {
+        rig_collect(rig, "d.x", time, time);
+    }
+}
+
+static const char *chart_of_channel(struct rig *rig, int from, int to, size_t count)
+{
+    struct archive_chart_query query = QUERY(RECORD_OFF, from, to, count);
+    query.tag.name = "d.x";
+    return chart(rig, query);
+}
+
+static void a_collected_sample_holds_only_while_the_device_keeps_its_pace(void **state)
+{
+    struct rig *rig = *state;
+    collect_run(rig, 9000, 9200, 100);
+    collect_run(rig, 100, 300, 100); /* after the device's clock was set back */
+    collect_run(rig, 4000, 4000, 1);
+    rig_commit_at(rig, 90000);
+    assert_string_equal(chart_of_channel(rig, 0, 500, 5), "[] - 100 200 300! -!");
+    assert_string_equal(chart_of_channel(rig, 150, 250, 2), "[] 100 200");
+    assert_string_equal(chart_of_channel(rig, 3000, 7000, 4), "[] -! 4000! -! -!");
+    assert_string_equal(chart_of_channel(rig, 9100, 9400, 3), "[] 9100 9200 -");
+}
+
+static void a_collected_sample_never_holds_for_days(void **state)
+{
+    struct rig *rig = *state;
+    collect_run(rig, 0, 400000, 200000);
+    assert_string_equal(chart_of_channel(rig, 0, 400000, 4), "[] 0! -! 200000! -!");
+}
+
+static void an_outage_is_filled_as_far_as_it_has_been_collected(void **state)
+{
+    struct rig *rig = *state;
+    rig_link(rig, "a", "d.x", 2, 10);
+    rig_put(rig, "a", 10, 1);
+    rig_commit_at(rig, 20);
+    rig_restart(rig);
+    rig_link(rig, "a", "d.x", 2, 60);
+    rig_put(rig, "a", 60, 3);
+    rig_commit_at(rig, 70);
+    assert_string_equal(chart(rig, QUERY(RECORD_CHANGE, 0, 80, 8)), "[] - 1 -! -! -! -! 3 -");
+    collect_run(rig, 0, 30, 10);
+    assert_string_equal(chart(rig, QUERY(RECORD_CHANGE, 0, 80, 8)), "[] 0 1 40 60! -! -! 3 -");
+    collect_run(rig, 40, 90, 10);
+    assert_string_equal(chart(rig, QUERY(RECORD_CHANGE, 0, 80, 8)), "[] 0 1 40 60 80 100 3 -");
+    assert_string_equal(trend(rig, 0, 80, 4), "[] 0.5(0..1) 50(40..60) 90(80..100) 3");
+    rig_restart(rig);
+    assert_string_equal(chart(rig, QUERY(RECORD_CHANGE, 60, 110, 5)), "[] 3 140 160 180 -");
+    assert_string_equal(trend(rig, 60, 110, 5), "[] 3 140 160 180 -");
+}
+
+static void a_start_in_1970_does_not_fill_what_the_tag_has(void **state)
+{
+    struct rig *rig = *state;
+    rig_link(rig, "a", "d.x", 1, 0);
+    rig_put(rig, "a", 0, 7);
+    rig_put_gap(rig, "a", 20, ARCHIVE_NOT_RECORDING);
+    rig_put_gap(rig, "a", -1767225000, 2);
+    rig_put(rig, "a", 40, 8);
+    rig_commit_at(rig, 50);
+    collect_run(rig, 0, 50, 10);
+    assert_string_equal(chart(rig, QUERY(RECORD_CHANGE, 0, 50, 5)), "[] 7 7 20 30 8");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -144,6 +212,10 @@ int main(void)
         RIG_TEST(skipped_time_is_a_gap),
         RIG_TEST(a_value_from_before_the_clock_was_set_back_does_not_hold),
         RIG_TEST(a_slice_does_not_depend_on_the_range),
+        RIG_TEST(a_collected_sample_holds_only_while_the_device_keeps_its_pace),
+        RIG_TEST(a_collected_sample_never_holds_for_days),
+        RIG_TEST(an_outage_is_filled_as_far_as_it_has_been_collected),
+        RIG_TEST(a_start_in_1970_does_not_fill_what_the_tag_has),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

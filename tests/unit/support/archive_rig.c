@@ -123,6 +123,40 @@ void rig_commit_at(struct rig *rig, int second)
     rig_commit(rig);
 }
 
+static void collect(struct rig *rig, struct archive_late_record record)
+{
+    char name[] = "s";
+    struct archive_parcel parcel = {name, true, {"m"}, ++rig->serial, .record = &record};
+    if (!archive_file_commit_late(rig->file, &parcel)) {
+        rig_commit(rig);
+        assert_true(archive_file_commit_late(rig->file, &parcel));
+    }
+    free(record.series);
+    free(record.who);
+    free(record.text);
+}
+
+void rig_collect(struct rig *rig, const char *channel, double time, double value)
+{
+    collect(rig,
+            (struct archive_late_record){.utc = utc_of(time), memory_copy_text(channel), value});
+}
+
+void rig_collect_message(struct rig *rig, const char *subject, double time, const char *text)
+{
+    collect(rig, (struct archive_late_record){.utc = utc_of(time),
+                                              memory_copy_text(subject),
+                                              0,
+                                              memory_copy_text(""),
+                                              memory_copy_text(text)});
+}
+
+void rig_link(struct rig *rig, const char *tag, const char *channel, double factor, int second)
+{
+    archive_queue_link(rig->queue, archive_queue_series(rig->queue, tag, ""), channel,
+                       (const double[]){0, factor, 0, 0}, AT(second));
+}
+
 int64_t rig_sql(struct rig *rig, const char *text)
 {
     struct archive_sql sql;

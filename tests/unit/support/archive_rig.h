@@ -29,6 +29,7 @@ struct rig {
     struct archive_file *file;
     usec_t now;
     usec_t utc;
+    int64_t serial;
     struct error error;
     char text[4096];
 };
@@ -60,6 +61,11 @@ enum archive_outcome rig_try_commit(struct rig *rig, bool is_last);
 /* Also finishes any pruning. */
 void rig_commit(struct rig *rig);
 void rig_commit_at(struct rig *rig, int second);
+/* Each commits one late record at once, in the stream "s" and with the mark "m". */
+void rig_collect(struct rig *rig, const char *channel, double time, double value);
+void rig_collect_message(struct rig *rig, const char *subject, double time, const char *text);
+/* With a calibration that multiplies by the factor. */
+void rig_link(struct rig *rig, const char *tag, const char *channel, double factor, int second);
 int64_t rig_sql(struct rig *rig, const char *text);
 
 /* "1:a@0=5 2:a@1.5!2": the id, tag and time, then a value or a gap's quality. */
