@@ -6,12 +6,6 @@
 
 #include "base/memory.h"
 
-/* Followed by the subject, who and the text, each with its terminator. */
-struct event_header {
-    usec_t utc;
-    enum journal_kind kind;
-};
-
 struct archive_queue {
     pthread_mutex_t lock;
     pthread_cond_t changed;
@@ -56,18 +50,10 @@ static void free_series(void *node)
     free(series);
 }
 
-static void free_links(const struct archive_batch *batch)
-{
-    for (size_t i = 0; i < batch->link_count; i++) {
-        free(batch->links[i].channel);
-    }
-    free(batch->links);
-}
-
 void archive_queue_free(struct archive_queue *queue)
 {
-    free_links(&queue->filling);
-    free_links(&queue->taken);
+    archive_batch_free_links(&queue->filling);
+    archive_batch_free_links(&queue->taken);
     tdestroy(queue->series, free_series);
     free(queue->filling.samples);
     free(queue->filling.events);
@@ -171,56 +157,13 @@ void archive_queue_sample(struct archive_queue *queue, struct archive_series *se
 
 void archive_queue_event(struct archive_queue *queue, const struct journal_entry *entry, usec_t utc)
 {
-    struct event_header header = {utc, entry->kind};
-    size_t size =
-        sizeof header + strlen(entry->subject) + strlen(entry->who) + strlen(entry->text) + 3;
     pthread_mutex_lock(&queue->lock);
-    struct archive_batch *batch = &queue->filling;
-    if (size > ARCHIVE_QUEUE_EVENT_BYTES - batch->event_bytes) {
+    if (!archive_batch_add_event(&queue->filling, entry, utc)) {
         queue->losses.events++;
-    } else {
-        char *at = mempcpy(batch->events + batch->event_bytes, &header, sizeof header);
-        at = stpcpy(at, entry->subject) + 1;
-        at = stpcpy(at, entry->who) + 1;
-        stpcpy(at, entry->text);
-        batch->event_bytes += size;
-        batch->event_count++;
-        if (is_half_full(batch)) {
-            pthread_cond_signal(&queue->changed);
-        }
+    } else if (is_half_full(&queue->filling)) {
+        pthread_cond_signal(&queue->changed);
     }
     pthread_mutex_unlock(&queue->lock);
-}
-
-static bool is_same_link(const struct archive_queued_link *a, const struct archive_queued_link *b)
-{
-    bool is_same = a->channel == NULL || b->channel == NULL ? a->channel == b->channel
-                                                            : strcmp(a->channel, b->channel) == 0;
-    for (size_t i = 0; i < CONFIG_CALIBRATION_TERMS; i++) {
-        is_same = is_same && a->calibration[i] == b->calibration[i];
-    }
-    return is_same;
-}
-
-/* Returns the channel that is left over. */
-static char *place_link(struct archive_batch *batch, struct archive_queued_link link)
-{
-    size_t count = batch->link_count;
-    size_t place = link.series->link_place;
-    if (place < count && batch->links[place].series == link.series) {
-        struct archive_queued_link old = batch->links[place];
-        if (is_same_link(&old, &link)) {
-            return link.channel;
-        }
-        batch->links[place] = link;
-        return old.channel;
-    }
-    if ((count & (count - 1)) == 0) { /* the room doubles at each power of two */
-        batch->links = memory_resize(batch->links, 2 * count + 1, sizeof *batch->links);
-    }
-    link.series->link_place = (uint32_t)count;
-    batch->links[batch->link_count++] = link;
-    return NULL;
 }
 
 void archive_queue_link(struct archive_queue *queue, struct archive_series *series,
@@ -234,7 +177,7 @@ void archive_queue_link(struct archive_queue *queue, struct archive_series *seri
     pthread_mutex_lock(&queue->lock);
     link.position = (uint32_t)queue->filling.sample_count;
     link.follows_samples = series->has_samples;
-    char *left_over = place_link(&queue->filling, link);
+    char *left_over = archive_batch_add_link(&queue->filling, link);
     pthread_mutex_unlock(&queue->lock);
     free(left_over);
 }
@@ -245,23 +188,6 @@ void archive_queue_call(struct archive_queue *queue)
     queue->is_called = true;
     pthread_mutex_unlock(&queue->lock);
     pthread_cond_signal(&queue->changed);
-}
-
-bool archive_batch_event(const struct archive_batch *batch, size_t *offset,
-                         struct journal_entry *entry, usec_t *utc)
-{
-    if (*offset == batch->event_bytes) {
-        return false;
-    }
-    struct event_header header;
-    memcpy(&header, batch->events + *offset, sizeof header);
-    *utc = header.utc;
-    entry->kind = header.kind;
-    entry->subject = batch->events + *offset + sizeof header;
-    entry->who = entry->subject + strlen(entry->subject) + 1;
-    entry->text = entry->who + strlen(entry->who) + 1;
-    *offset = (size_t)(entry->text - batch->events) + strlen(entry->text) + 1;
-    return true;
 }
 
 struct archive_losses archive_queue_losses(struct archive_queue *queue)
@@ -298,7 +224,7 @@ enum archive_wake archive_queue_wait(struct archive_queue *queue, usec_t until, 
 const struct archive_batch *archive_queue_take(struct archive_queue *queue, usec_t utc)
 {
     struct archive_batch empty = {.samples = queue->taken.samples, .events = queue->taken.events};
-    free_links(&queue->taken);
+    archive_batch_free_links(&queue->taken);
     pthread_mutex_lock(&queue->lock);
     queue->taken = queue->filling;
     queue->taken.complete_until = queue->held != NULL ? queue->full_since : utc;
