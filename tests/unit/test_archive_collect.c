@@ -13,16 +13,23 @@
 /* A global, since the hooks take no context. */
 static struct {
     atomic_bool is_full;
+    atomic_bool fails_to_sync;
     atomic_int syncs;
     atomic_int pages;
     atomic_int wakes;
 } world; /* NOLINT(cppcoreguidelines-avoid-non-const-global-variables) */
 
-/* Stands in for the C library's, which SQLite calls. */
-int fdatasync(int fd) /* NOLINT(readability-inconsistent-declaration-parameter-name) */
+/* These two stand in for the C library's, one of which SQLite calls. */
+int fsync(int fd) /* NOLINT(readability-inconsistent-declaration-parameter-name) */
 {
     world.syncs++;
-    return (int)syscall(SYS_fdatasync, fd);
+    errno = EIO;
+    return world.fails_to_sync ? -1 : (int)syscall(SYS_fsync, fd);
+}
+
+int fdatasync(int fd) /* NOLINT(readability-inconsistent-declaration-parameter-name) */
+{
+    return fsync(fd);
 }
 
 static ssize_t write_page(int fd, const void *bytes, size_t size, off_t offset)
@@ -81,7 +88,7 @@ static void a_record_takes_one_sync_and_three_pages(void **state)
     world.syncs = world.pages = 0;
     put_next(stream);
     assert_int_equal(await_mark(stream), 2);
-    assert_in_range(world.syncs, 0, 1); /* 0 if SQLite has been built to call fsync */
+    assert_int_equal(world.syncs, 1);
     assert_int_equal(world.pages, 3);
     assert_int_equal(archive_health(archive).samples_kept, 2);
     archive_stream_close(stream);
@@ -110,24 +117,34 @@ static void a_stream_carries_on_where_the_last_of_its_name_ended(void **state)
     assert_string_equal(rig_events(rig, FILTER(0)), "3:message/d@3");
 }
 
-static void a_full_disk_keeps_the_stream_waiting(void **state)
+static void outlast(struct rig *rig, atomic_bool *fault)
 {
-    struct rig *rig = *state;
     struct archive *archive = open_archive(rig);
     struct archive_stream *stream = open_stream(archive, "s");
+    put_next(stream);
     await_mark(stream);
-    world.is_full = true;
+    *fault = true;
     put_next(stream);
     for (usec_t deadline = clock_now() + 60 * SECOND; archive_health(archive).working;) {
         assert_true(clock_now() < deadline);
         usleep(1000);
     }
     assert_false(archive_stream_is_ready(stream, &(struct archive_mark){0}));
-    world.is_full = false;
-    assert_int_equal(await_mark(stream), 1);
+    *fault = false;
+    assert_int_equal(await_mark(stream), 2);
     archive_stream_close(stream);
     archive_close(archive);
-    assert_int_equal(rig_summarise(rig, FILTER(0)).count, 1);
+    assert_int_equal(rig_summarise(rig, FILTER(0)).count, 2);
+}
+
+static void a_full_disk_keeps_the_stream_waiting(void **state)
+{
+    outlast(*state, &world.is_full);
+}
+
+static void a_failed_sync_keeps_the_stream_waiting(void **state)
+{
+    outlast(*state, &world.fails_to_sync);
 }
 
 static void a_commit_that_is_tried_again_adds_nothing(void **state)
@@ -237,6 +254,7 @@ int main(void)
         RIG_TEST(a_record_takes_one_sync_and_three_pages),
         RIG_TEST(a_stream_carries_on_where_the_last_of_its_name_ended),
         RIG_TEST(a_full_disk_keeps_the_stream_waiting),
+        RIG_TEST(a_failed_sync_keeps_the_stream_waiting),
         RIG_TEST(a_commit_that_is_tried_again_adds_nothing),
         RIG_TEST(a_deleted_file_is_begun_again_with_the_marks),
         RIG_TEST(a_damaged_file_is_begun_again_with_the_marks),
