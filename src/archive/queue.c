@@ -6,16 +6,11 @@
 
 #include "base/memory.h"
 
-/* Followed by the subject, who and the text, each with its terminator. */
-struct event_header {
-    usec_t utc;
-    enum journal_kind kind;
-};
-
 struct archive_queue {
     pthread_mutex_t lock;
     pthread_cond_t changed;
     bool closed;
+    bool is_called;
     struct archive_batch filling;
     struct archive_batch taken;
     struct archive_series *held;
@@ -57,6 +52,8 @@ static void free_series(void *node)
 
 void archive_queue_free(struct archive_queue *queue)
 {
+    archive_batch_free_links(&queue->filling);
+    archive_batch_free_links(&queue->taken);
     tdestroy(queue->series, free_series);
     free(queue->filling.samples);
     free(queue->filling.events);
@@ -146,6 +143,7 @@ void archive_queue_sample(struct archive_queue *queue, struct archive_series *se
                           struct archive_reading reading)
 {
     pthread_mutex_lock(&queue->lock);
+    series->has_samples = true;
     if (series->is_held || queue->filling.sample_count == ARCHIVE_QUEUE_SAMPLES) {
         hold(queue, series, reading);
     } else {
@@ -159,42 +157,37 @@ void archive_queue_sample(struct archive_queue *queue, struct archive_series *se
 
 void archive_queue_event(struct archive_queue *queue, const struct journal_entry *entry, usec_t utc)
 {
-    struct event_header header = {utc, entry->kind};
-    size_t size =
-        sizeof header + strlen(entry->subject) + strlen(entry->who) + strlen(entry->text) + 3;
     pthread_mutex_lock(&queue->lock);
-    struct archive_batch *batch = &queue->filling;
-    if (size > ARCHIVE_QUEUE_EVENT_BYTES - batch->event_bytes) {
+    if (!archive_batch_add_event(&queue->filling, entry, utc)) {
         queue->losses.events++;
-    } else {
-        char *at = mempcpy(batch->events + batch->event_bytes, &header, sizeof header);
-        at = stpcpy(at, entry->subject) + 1;
-        at = stpcpy(at, entry->who) + 1;
-        stpcpy(at, entry->text);
-        batch->event_bytes += size;
-        batch->event_count++;
-        if (is_half_full(batch)) {
-            pthread_cond_signal(&queue->changed);
-        }
+    } else if (is_half_full(&queue->filling)) {
+        pthread_cond_signal(&queue->changed);
     }
     pthread_mutex_unlock(&queue->lock);
 }
 
-bool archive_batch_event(const struct archive_batch *batch, size_t *offset,
-                         struct journal_entry *entry, usec_t *utc)
+void archive_queue_link(struct archive_queue *queue, struct archive_series *series,
+                        const char *channel, const double *calibration, usec_t utc)
 {
-    if (*offset == batch->event_bytes) {
-        return false;
+    struct archive_queued_link link = {series, .utc = utc};
+    if (channel != NULL) {
+        link.channel = memory_copy_text(channel);
+        memcpy(link.calibration, calibration, sizeof link.calibration);
     }
-    struct event_header header;
-    memcpy(&header, batch->events + *offset, sizeof header);
-    *utc = header.utc;
-    entry->kind = header.kind;
-    entry->subject = batch->events + *offset + sizeof header;
-    entry->who = entry->subject + strlen(entry->subject) + 1;
-    entry->text = entry->who + strlen(entry->who) + 1;
-    *offset = (size_t)(entry->text - batch->events) + strlen(entry->text) + 1;
-    return true;
+    pthread_mutex_lock(&queue->lock);
+    link.position = (uint32_t)queue->filling.sample_count;
+    link.follows_samples = series->has_samples;
+    char *left_over = archive_batch_add_link(&queue->filling, link);
+    pthread_mutex_unlock(&queue->lock);
+    free(left_over);
+}
+
+void archive_queue_call(struct archive_queue *queue)
+{
+    pthread_mutex_lock(&queue->lock);
+    queue->is_called = true;
+    pthread_mutex_unlock(&queue->lock);
+    pthread_cond_signal(&queue->changed);
 }
 
 struct archive_losses archive_queue_losses(struct archive_queue *queue)
@@ -213,20 +206,25 @@ void archive_queue_close(struct archive_queue *queue)
     pthread_mutex_unlock(&queue->lock);
 }
 
-bool archive_queue_wait(struct archive_queue *queue, usec_t until, bool eager)
+enum archive_wake archive_queue_wait(struct archive_queue *queue, usec_t until, bool eager)
 {
     pthread_mutex_lock(&queue->lock);
-    while (!queue->closed && !(eager && is_half_full(&queue->filling)) &&
+    while (!queue->closed && !(eager && (queue->is_called || is_half_full(&queue->filling))) &&
            thread_wait(&queue->changed, &queue->lock, until)) {
     }
-    bool is_open = !queue->closed;
+    enum archive_wake wake = queue->closed ? ARCHIVE_CLOSED : ARCHIVE_DUE;
+    if (wake == ARCHIVE_DUE && !is_half_full(&queue->filling) && clock_now() < until) {
+        queue->is_called = false;
+        wake = ARCHIVE_CALLED;
+    }
     pthread_mutex_unlock(&queue->lock);
-    return is_open;
+    return wake;
 }
 
 const struct archive_batch *archive_queue_take(struct archive_queue *queue, usec_t utc)
 {
     struct archive_batch empty = {.samples = queue->taken.samples, .events = queue->taken.events};
+    archive_batch_free_links(&queue->taken);
     pthread_mutex_lock(&queue->lock);
     queue->taken = queue->filling;
     queue->taken.complete_until = queue->held != NULL ? queue->full_since : utc;
