@@ -8,6 +8,7 @@ from pathlib import Path
 from statistics import median
 
 from harness import BUILD, Program, free_port, wait_until
+from collecting import collection
 from large_rack import cyclic, flips, lost_reply, trip, verify
 from loading import compare, cpu_seconds, findings, ratio_to, show_turns, start_load
 from measuring import (CHARACTER_MS, LOAD_CORE, SERVER_CORE, new_plant, on_server_core, show,
@@ -220,7 +221,7 @@ def tags():
 def main():
     measures = {measure.__name__: measure for measure in (
         throughput, round_trip, crowd, line, writes, racks, scan_times, footprint, tags,
-        cyclic, trip, lost_reply, verify, flips, tls, handshakes)}
+        cyclic, trip, lost_reply, verify, flips, tls, handshakes, collection)}
     if unknown := set(sys.argv[1:]) - set(measures):
         sys.exit(f"unknown: {', '.join(unknown)}; the measures are {', '.join(measures)}")
     os.sched_setaffinity(0, {LOAD_CORE})

@@ -21,7 +21,7 @@ def test_every_command_that_the_demo_prints_works_and_ctrl_c_cleans_up(plant):
     wait_until(lambda: re.search(r"\[8000\]:\s+2\.5\n", run(*read_volts).stdout))
     wait_until(lambda: re.search(r"^[\d.]+ +2\.5 +[01]{8} ", demo.log(), re.MULTILINE))
     *changes, tags, unplug = others
-    assert [run(*command).returncode for command in changes] == [0, 0, 0, 0]
+    assert [run(*command).returncode for command in changes] == [0, 0, 0, 0, 0]
     wait_until(lambda: re.search(r"drum_level .*signal fault[^$]*valve_position +42\.5 +% +good",
                                  run(*tags).stdout))
     assert [run(*command).returncode for command in (tags, unplug)] == [0, 0]
