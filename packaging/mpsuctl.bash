@@ -22,7 +22,7 @@ _mpsuctl_options() {
     watch) printf '%s\n' --interval --count ;;
     trace) printf '%s\n' --racks --masters --output --count ;;
     probe) printf '%s\n' --baud --parity --timeout --rs485 --request-frame --reply-frame \
-        --table-request-bytes --allow ;;
+        --table-request-bytes --allow --device --address ;;
     tap) printf '%s\n' --baud --parity --stop-bits --rs485 --seconds --output --listen --allow ;;
     esac
 }
@@ -37,11 +37,13 @@ _mpsuctl_names() {
             sed -E 's/\\(.)/\1/g'
         ;;&
     read | watch | write | total | test)
-        timeout 2 "$@" status | awk '/^Rack / { rack = substr($2, 1, length($2) - 1) }
-            $1 ~ /^M[0-9Y]+_[0-9]+$/ { print rack "." $1 }'
+        timeout 2 "$@" status | awk '/^[^ ]+ [^ ]+: link / { rack = substr($2, 1, length($2) - 1) }
+            NF == 0 { listing = 0 }
+            listing || $1 ~ /^M[0-9Y]+_[0-9]+$/ { print rack "." $1 }
+            /^CHANNEL +SLOT / { listing = 1 }'
         ;;
     map | restart | rescan | stop | resume | ack | trace)
-        timeout 2 "$@" status | sed -nE 's/^Rack ([^ ]+): .*/\1/p'
+        timeout 2 "$@" status | sed -nE 's/^[^ ]+ ([^ ]+): link .*/\1/p'
         ;;
     probe | tap) compgen -G '/dev/tty[A-Zm]*' && compgen -G '/dev/serial/by-*/*' ;;
     esac 2>/dev/null
@@ -50,7 +52,7 @@ _mpsuctl_names() {
 _mpsuctl_candidates() {
     local word=$1 previous=$2 command='' i
     local valued='--@(from|to|after|limit|last|kind|interval|count|baud|parity|timeout|output|*-frame|*-bytes)|-o'
-    valued+='|--stop-bits|--seconds|--allow|--day|--zone|--step|--method|--listener'
+    valued+='|--stop-bits|--seconds|--allow|--day|--zone|--step|--method|--listener|--device|--address'
     local -a run=("${COMP_WORDS[0]}")
     for ((i = 1; i < COMP_CWORD; i++)); do
         if [[ ${COMP_WORDS[i]} == @(-c|--config|--socket) ]]; then
@@ -63,6 +65,8 @@ _mpsuctl_candidates() {
     done
     if [[ $previous == --parity ]]; then
         printf '%s\n' none even odd
+    elif [[ $previous == --device ]]; then
+        echo svr188
     elif [[ $previous == --kind ]]; then
         printf '%s\n' start stop reload link_up link_down module limit watchdog command output recorder signal message
     elif [[ $previous == --method ]]; then

@@ -25,6 +25,8 @@ json_t *report_age(usec_t at, usec_t now);
 void report_put(json_t *object, const char *key, json_t *value);
 /* Puts a code, which never changes, under KEY, and its meaning for people under KEY_text. */
 void report_put_code(json_t *object, const char *key, unsigned code, const char *meaning);
+/* Appends a number that a device tells of itself. The name never changes; NaN is not known. */
+void report_add_figure(json_t *figures, const char *name, const char *text, double value);
 
 /* A member as text, which is empty if it is none, and as a number, which is then 0. */
 const char *report_text_of(const json_t *object, const char *key);

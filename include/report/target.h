@@ -13,6 +13,8 @@ struct report_target {
     const struct config_tag *tag; /* NULL unless it is one */
 };
 
+/* What to call them all: "rack" while each has modules, and otherwise "device". */
+const char *report_common_noun(const struct map *map);
 /* An empty name means the first device, if it is the only one of its kind. */
 struct map_unit *report_find_device(const struct map *map, const char *name, struct error *error);
 /* A tag, or DEVICE[.MODULE][.CHANNEL], in which that device's name may be left out. Whether the

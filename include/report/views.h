@@ -43,4 +43,12 @@ struct report_views {
                    struct evbuffer *out);
 };
 
+static inline bool report_has_modules(const struct device *device)
+{
+    return device->driver->views->parse_module != NULL;
+}
+
+/* With a text that speaks of no module or rack, if the channel is in none. */
+void report_put_quality(json_t *view, const struct channel *channel, enum quality quality);
+
 #endif

@@ -10,9 +10,9 @@ static json_t *input_units(const struct session *session)
     json_t *rows = json_array();
     for (const struct map_unit *unit = map->units; unit < map->units + map->unit_count; unit++) {
         if (unit->input_id != 0 && (session->unit == NULL || session->unit == unit)) {
-            json_array_append_new(rows, json_pack("{sosi}", "rack",
-                                                  report_text(device_name(unit->device)),
-                                                  "input_unit_id", unit->input_id));
+            json_array_append_new(
+                rows, json_pack("{sosssi}", "rack", report_text(device_name(unit->device)), "noun",
+                                device_noun(unit->device), "input_unit_id", unit->input_id));
         }
     }
     return rows;
@@ -24,6 +24,17 @@ static bool has_input_unit(const struct session *session)
     bool has = json_array_size(units) > 0;
     json_decref(units);
     return has;
+}
+
+static void reject_input_unit(struct session *session)
+{
+    const struct map *map = session->services->map;
+    bool is_named = session->unit != NULL;
+    const struct device *device = is_named ? session->unit->device : map->units[0].device;
+    session_reject(
+        session, "%s %s has %s input unit; set input_unit in [%s], and restart the daemon",
+        is_named ? "that" : "no", is_named ? device_noun(device) : report_common_noun(map),
+        is_named ? "no" : "an", device->config->kind->rule.word);
 }
 
 /* Or else rejects the request. */
@@ -46,8 +57,7 @@ static bool take_query(struct session *session, struct report_map_query *query)
         return false;
     }
     if (query->uses_input_units && !has_input_unit(session)) {
-        session_reject(session, "%s input unit; set input_unit in [rack], and restart the daemon",
-                       session->unit != NULL ? "that rack has no" : "no rack has an");
+        reject_input_unit(session);
         return false;
     }
     return true;

@@ -33,6 +33,7 @@ enum ctl_exit ctl_history(const struct ctl_options *options);
 enum ctl_exit ctl_history_table(const struct ctl_options *options);
 enum ctl_exit ctl_events(const struct ctl_options *options);
 enum ctl_exit ctl_probe(const struct ctl_options *options);
+enum ctl_exit ctl_probe_bus(const struct ctl_options *options);
 enum ctl_exit ctl_tap(const struct ctl_options *options);
 enum ctl_exit ctl_explain(const struct ctl_options *options);
 

@@ -86,7 +86,7 @@ static void print_caller(FILE *out, const struct net_list *allow)
     fprintf(out, "allow = %s/%u\n", address, allow->networks[0].prefix - mapped_bits);
 }
 
-static void print_port(FILE *out, const struct port_settings *port)
+void ctl_print_port(FILE *out, const struct port_settings *port)
 {
     ctl_put_line(out, "port = %s", port->path);
     if (port_scheme(port->path) == PORT_LISTEN) {
@@ -162,15 +162,21 @@ static void print_time(FILE *out, const char *key, uint32_t ms)
     }
 }
 
-void ctl_print_draft(FILE *out, const struct ctl_draft *draft)
+void ctl_print_preamble(FILE *out)
 {
     fputs("\n; Unless systemd starts the daemon, mpsuctl and the recorder need a directory:\n"
           "; [gateway]\n; state_dir = " CONFIG_INSTALLED_STATE_DIR "\n"
           "\n[tcp]\nlisten = 0.0.0.0:502\n"
           "; Only this machine may write, until the masters are named:\n"
-          "; allow_write = 10.1.0.7\n\n[rack]\n",
+          "; allow_write = 10.1.0.7\n",
           out);
-    print_port(out, draft->port);
+}
+
+void ctl_print_draft(FILE *out, const struct ctl_draft *draft)
+{
+    ctl_print_preamble(out);
+    fputs("\n[rack]\n", out);
+    ctl_print_port(out, draft->port);
     print_request_keys(out, &draft->framing);
     print_reply_keys(out, &draft->framing, draft->states_rules);
     if (draft->echoes) {

@@ -27,6 +27,9 @@ const char *ctl_parity_name(enum port_parity parity);
 void ctl_print_modules(FILE *out, const struct mpsu_framing *framing,
                        const struct mpsu_resources *resources);
 json_t *ctl_modules_view(const struct mpsu_resources *resources);
+/* What comes before the devices' sections. */
+void ctl_print_preamble(FILE *out);
+void ctl_print_port(FILE *out, const struct port_settings *port);
 /* [tcp], and then [rack], to which more keys may be added. */
 void ctl_print_draft(FILE *out, const struct ctl_draft *draft);
 

@@ -22,7 +22,7 @@ enum { ANY = CONTROL_MAX_NAMES };
 #define PORT (CTL_BIT(CTL_BAUD) | CTL_BIT(CTL_PARITY) | CTL_BIT(CTL_RS485) | CTL_BIT(CTL_ALLOW))
 #define PROBING                                                                                    \
     (PORT | CTL_BIT(CTL_TIMEOUT) | CTL_BIT(CTL_REQUEST_FRAME) | CTL_BIT(CTL_REPLY_FRAME) |         \
-     CTL_BIT(CTL_TABLE_REQUEST))
+     CTL_BIT(CTL_TABLE_REQUEST) | CTL_BIT(CTL_DEVICE) | CTL_BIT(CTL_ADDRESS))
 #define TAPPING                                                                                    \
     (PORT | CTL_BIT(CTL_STOP_BITS) | CTL_BIT(CTL_SECONDS) | CTL_BIT(CTL_OUTPUT) |                  \
      CTL_BIT(CTL_LISTEN))
@@ -31,6 +31,15 @@ static enum ctl_exit run_history(const struct ctl_options *options)
 {
     bool is_table = ctl_has(options, CTL_STEP) || ctl_has(options, CTL_METHOD);
     return is_table ? ctl_history_table(options) : ctl_history(options);
+}
+
+static enum ctl_exit run_probe(const struct ctl_options *options)
+{
+    if (ctl_has(options, CTL_DEVICE)) {
+        return ctl_probe_bus(options);
+    }
+    return ctl_has(options, CTL_ADDRESS) ? ctl_complain(CTL_USAGE, "--address needs --device")
+                                         : ctl_probe(options);
 }
 
 static const struct command {
@@ -62,7 +71,7 @@ static const struct command {
     {"history", "[TAG...]", "recorded values, or a table of them", run_history, 0, CTL_MAX_OPERANDS,
      RANGE | STEPPING},
     {"events", "[NAME...]", "the event log", ctl_events, 0, ANY, RANGE | CTL_BIT(CTL_KIND)},
-    {"probe", "PORT", "with no daemon: find a rack, and print a configuration", ctl_probe, 1, 1,
+    {"probe", "PORT", "with no daemon: find a rack, and print a configuration", run_probe, 1, 1,
      PROBING},
     {"tap", "HOST_PORT RACK_PORT", "the same, from the traffic of the rack's old host", ctl_tap, 2,
      2, TAPPING},
@@ -78,6 +87,7 @@ static enum ctl_exit print_help(void)
     puts("\nA NAME is a tag, or RACK.MODULE.CHANNEL as in boiler.M204_00.3. With one rack, its "
          "name\n"
          "may be left out. read and watch also take a whole module or rack.\n"
+         "A device without modules counts as a RACK, and its channels are DEVICE.CHANNEL.\n"
          "\nOptions:\n"
          "  -c, --config FILE   the daemon's file; default " CONFIG_DEFAULT_PATH "\n"
          "  --socket PATH       its control socket, instead\n"
@@ -102,11 +112,12 @@ static enum ctl_exit print_help(void)
          "    --local           show local time; --zone Europe/Moscow or +03:00 for another\n"
          "    --after ID        only later records\n"
          "    --limit N         the first N; --last N for the last\n"
-         "    --kind KIND       of events, such as output or link_down\n"
+         "    --kind KIND       of events, such as output, link_down or message\n"
          "  watch:  --interval MS, --count LINES\n"
          "  trace:  --racks, --masters, -o FILE, --count FRAMES\n"
          "  probe:  --baud N, --parity none|even|odd, --timeout MS, --rs485,\n"
          "          --request-frame TEXT, --reply-frame TEXT, --table-request-bytes 4|6\n"
+         "          --device svr188 finds such units on a bus; --address FIRST-LAST\n"
          "  tap:    --baud N, --parity none|even|odd, --stop-bits 1|2, --rs485,\n"
          "          --seconds N, -o FILE; --listen for two receive-only adapters\n"
          "  probe, tap: --allow ADDRESS, the device server that may dial in at listen://\n"

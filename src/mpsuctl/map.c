@@ -105,7 +105,7 @@ static void print_input_units(const json_t *units)
 {
     for (size_t i = 0; i < json_array_size(units); i++) {
         const json_t *unit = json_array_get(units, i);
-        fputs(i == 0 ? "\nRack " : "Rack ", stdout);
+        printf("%s%s ", i == 0 ? "\n" : "", ctl_heading(unit).text);
         ctl_put_text(stdout, report_text_of(unit, "rack"));
         printf(" has input unit %.0f: there, 03 reads the input registers and 01 the discrete "
                "inputs.\n",

@@ -57,6 +57,8 @@ static const struct option known[CTL_OPTION_COUNT + 1] = {
     VALUED(CTL_LISTENER, "listener"),
     FLAG(CTL_LISTENERS, "listeners"),
     FLAG(CTL_INPUT_UNIT, "input-unit"),
+    VALUED(CTL_DEVICE, "device"),
+    VALUED(CTL_ADDRESS, "address"),
 };
 
 static bool add_operand(struct ctl_options *options, const char *operand, struct error *error)

@@ -51,6 +51,8 @@ enum ctl_option {
     CTL_LISTENER,
     CTL_LISTENERS,
     CTL_INPUT_UNIT,
+    CTL_DEVICE,
+    CTL_ADDRESS,
     CTL_OPTION_COUNT,
 };
 

@@ -1,29 +1,21 @@
 /* Progress goes to standard error, so that standard output is a configuration file. */
-#include <limits.h>
 #include <string.h>
 
 #include "base/bytes.h"
-#include "base/memory.h"
 #include "commands.h"
-#include "config/config.h"
+#include "drivers/drivers.h"
 #include "interview.h"
 #include "port_options.h"
 #include "report/json.h"
 #include "text.h"
 
-enum { VENDOR_TIMEOUT_MS = 3000, QUICK_TIMEOUT_MS = 700, LEAST_BAUD = 50, MOST_BAUD = 4000000 };
-
-static const uint32_t usual_bauds[] = {9600, 19200, 38400, 57600, 115200, 4800, 2400, 1200};
+enum { VENDOR_TIMEOUT_MS = 3000, QUICK_TIMEOUT_MS = 700 };
 
 enum verdict { NOT_THIS, FOUND, PORT_FAILED };
 
 struct probe {
-    struct port_settings settings;
-    char path[PATH_MAX];
-    struct net_network caller;
-    uint64_t baud; /* 0, NULL and 0 if not given */
-    const char *parity;
-    uint64_t timeout_ms;
+    struct ctl_probe_port port;
+    const char *parity; /* NULL if not given */
     struct mpsu_framing framing;
     json_t *tries;
     struct ctl_heard likeliest;
@@ -50,8 +42,8 @@ static void note_try(struct probe *probe, const struct ctl_heard *heard, bool is
                 hex);
     }
     json_array_append_new(probe->tries,
-                          json_pack("{sissss}", "baud", (int)probe->settings.baud, "parity",
-                                    ctl_parity_name(probe->settings.parity), "hex", hex));
+                          json_pack("{sissss}", "baud", (int)probe->port.settings.baud, "parity",
+                                    ctl_parity_name(probe->port.settings.parity), "hex", hex));
     if (likeness(heard) > likeness(&probe->likeliest)) {
         probe->likeliest = *heard;
     }
@@ -76,12 +68,12 @@ static bool ask_first_table(struct ctl_interview *interview, bool tries_both,
 static enum verdict try_settings(struct probe *probe)
 {
     bool is_first = json_array_size(probe->tries) == 0;
-    struct port *port = port_open(&probe->settings, &probe->error);
+    struct port *port = port_open(&probe->port.settings, &probe->error);
     if (port == NULL && is_first) {
         return PORT_FAILED;
     }
-    fprintf(stderr, "%6u baud, parity %-4s ... ", probe->settings.baud,
-            ctl_parity_name(probe->settings.parity));
+    fprintf(stderr, "%6u baud, parity %-4s ... ", probe->port.settings.baud,
+            ctl_parity_name(probe->port.settings.parity));
     if (port == NULL) {
         ctl_put_line(stderr, "%s", probe->error.text);
         return NOT_THIS;
@@ -90,7 +82,8 @@ static enum verdict try_settings(struct probe *probe)
     struct ctl_interview interview = {
         .port = port,
         .framing = probe->framing,
-        .timeout = (usec_t)(probe->timeout_ms != 0 ? probe->timeout_ms : usual_ms) * MILLISECOND,
+        .timeout =
+            (usec_t)(probe->port.timeout_ms != 0 ? probe->port.timeout_ms : usual_ms) * MILLISECOND,
         .error = &probe->error};
     struct ctl_heard first;
     struct ctl_heard second = {0};
@@ -107,18 +100,16 @@ static enum verdict try_settings(struct probe *probe)
     return is_found ? FOUND : NOT_THIS;
 }
 
-/* Most device servers have their own line settings, so ours make no difference to them. */
 static enum verdict search(struct probe *probe)
 {
-    bool is_fixed = !port_sets_its_line(probe->settings.path);
-    size_t bauds = probe->baud != 0 || is_fixed ? 1 : COUNT_OF(usual_bauds);
+    bool is_fixed = !port_sets_its_line(probe->port.settings.path);
     for (enum port_parity parity = PORT_PARITY_NONE; parity <= PORT_PARITY_ODD; parity++) {
         if (probe->parity != NULL && strcmp(probe->parity, ctl_parity_name(parity)) != 0) {
             continue;
         }
-        for (size_t i = 0; i < bauds; i++) {
-            probe->settings.baud = probe->baud != 0 ? (uint32_t)probe->baud : usual_bauds[i];
-            probe->settings.parity = parity;
+        for (size_t i = 0; ctl_probe_baud(&probe->port, i) != 0; i++) {
+            probe->port.settings.baud = ctl_probe_baud(&probe->port, i);
+            probe->port.settings.parity = parity;
             enum verdict verdict = try_settings(probe);
             if (verdict != NOT_THIS || is_fixed) {
                 return verdict;
@@ -152,49 +143,47 @@ static bool take_framing(const struct ctl_options *options, struct mpsu_framing 
 static bool take_options(const struct ctl_options *options, struct probe *probe)
 {
     probe->parity = options->given[CTL_PARITY];
-    return ctl_take_parity(options, &probe->settings.parity, &probe->error) &&
-           ctl_take_caller(options, &probe->caller, &probe->settings.allow, &probe->error) &&
-           take_framing(options, &probe->framing, &probe->error) &&
-           ctl_option_number(options, CTL_BAUD, LEAST_BAUD, MOST_BAUD, &probe->baud,
-                             &probe->error) &&
-           ctl_option_number(options, CTL_TIMEOUT, 1, CONFIG_MAX_TIMEOUT_MS / 2, &probe->timeout_ms,
-                             &probe->error);
+    return ctl_take_probe_port(options, &probe->port, &probe->error) &&
+           take_framing(options, &probe->framing, &probe->error);
 }
 
 static enum ctl_exit conclude(const struct ctl_options *options, const struct probe *probe,
                               bool is_found)
 {
+    char advice[2 * sizeof(struct error)];
+    snprintf(advice, sizeof advice, "%s If this is a bus of other devices, try --device %.64s.",
+             ctl_advice(&probe->likeliest), drivers_list_probed().text);
     if (ctl_has(options, CTL_JSON)) {
-        json_t *view = is_found ? ctl_finding_view(&probe->settings, &probe->finding)
-                                : json_pack("{ss}", "advice", ctl_advice(&probe->likeliest));
+        json_t *view = is_found ? ctl_finding_view(&probe->port.settings, &probe->finding)
+                                : json_pack("{ss}", "advice", advice);
         report_put(view, "found", json_boolean(is_found));
         report_put(view, "tries", json_incref(probe->tries));
         ctl_put_json(stdout, view, false);
         json_decref(view);
     } else if (is_found) {
-        ctl_print_finding(stdout, &probe->settings, &probe->finding);
+        ctl_print_finding(stdout, &probe->port.settings, &probe->finding);
     }
     if (is_found) {
         return CTL_OK;
     }
     char hex[3 * CTL_MOST_HEARD + 1];
     bytes_hex(probe->likeliest.bytes, probe->likeliest.size, hex, sizeof hex);
-    ctl_complain(CTL_FAILED, "no rack found on %s: %s%s", probe->settings.path,
+    ctl_complain(CTL_FAILED, "no rack found on %s: %s%s", probe->port.settings.path,
                  probe->likeliest.size > 0 ? "the likeliest answer was " : "nothing answered", hex);
-    ctl_put_line(stderr, "%s", ctl_advice(&probe->likeliest));
+    ctl_put_line(stderr, "%s", advice);
     return CTL_FAILED;
 }
 
 enum ctl_exit ctl_probe(const struct ctl_options *options)
 {
-    struct probe probe = {.settings = {.stop_bits = 1, .rs485 = ctl_has(options, CTL_RS485)}};
+    struct probe probe = {0};
     if (!take_options(options, &probe)) {
         return ctl_complain(CTL_USAGE, "%s", probe.error.text);
     }
-    if (!ctl_take_port(options->operands[0], probe.path, sizeof probe.path, &probe.error)) {
+    if (!ctl_take_port(options->operands[0], probe.port.path, sizeof probe.port.path,
+                       &probe.error)) {
         return ctl_complain(CTL_FAILED, "%s", probe.error.text);
     }
-    probe.settings.path = probe.path;
     probe.tries = json_array();
     enum verdict verdict = search(&probe);
     enum ctl_exit code = verdict == PORT_FAILED ? ctl_complain(CTL_FAILED, "%s", probe.error.text)

@@ -46,6 +46,8 @@ static void format_cell(const struct sheet_column *column, const json_t *row, ch
         snprintf(text, CELL_SIZE, "%s", report_text_of(row, column->key));
     } else if (column->cell == SHEET_YES_NO) {
         snprintf(text, CELL_SIZE, "%s", json_is_true(member) ? "yes" : "no");
+    } else if (column->cell == SHEET_DIRECTION) {
+        snprintf(text, CELL_SIZE, "%s", json_is_true(member) ? "output" : "input");
     } else {
         struct ctl_words words = column->cell == SHEET_VALUE    ? ctl_value(row)
                                  : column->cell == SHEET_NUMBER ? ctl_number(member)

@@ -13,8 +13,9 @@ enum sheet_cell {
     SHEET_NUMBER,
     SHEET_DURATION,
     SHEET_YES_NO,
-    SHEET_VALUE,   /* the row's value; no key */
-    SHEET_QUALITY, /* with what else the row says of its value; no key */
+    SHEET_DIRECTION, /* of whether it is an output */
+    SHEET_VALUE,     /* the row's value; no key */
+    SHEET_QUALITY,   /* with what else the row says of its value; no key */
 };
 
 /* A list of columns ends with one whose heading is NULL. */

@@ -1,6 +1,7 @@
 /* status, and the commands that answer with a rack or a module. */
 #include <string.h>
 
+#include "channels.h"
 #include "client.h"
 #include "device/status.h"
 #include "device/value.h"
@@ -62,8 +63,8 @@ static void print_headline(const json_t *rack)
     /* The state knows nothing of the link, and "DOWN, in order" would only confuse. */
     bool is_up = report_is_set(rack, "link_up");
     bool tells_state = is_up || report_number_of(rack, "state") != DEVICE_IN_ORDER;
-    ctl_put_line(stdout, "Rack %s: link %s%s%s%s%s", report_text_of(rack, "name"),
-                 is_up ? "up" : "DOWN", tells_state ? ", " : "",
+    ctl_put_line(stdout, "%s %s: link %s%s%s%s%s", ctl_heading(rack).text,
+                 report_text_of(rack, "name"), is_up ? "up" : "DOWN", tells_state ? ", " : "",
                  tells_state ? report_text_of(rack, "state_text") : "",
                  report_is_set(rack, "scan_stopped") ? ", scan stopped" : "",
                  report_is_set(rack, "watchdog_tripped") ? ", WATCHDOG TRIPPED" : "");
@@ -78,9 +79,10 @@ static void print_headline(const json_t *rack)
     }
 }
 
-static void print_modules(const struct ctl_options *options, const json_t *rack)
+static void print_parts(const struct ctl_options *options, const json_t *rack)
 {
     print_table(options, module_columns, json_object_get(rack, "modules"));
+    print_table(options, ctl_channel_columns, json_object_get(rack, "channels"));
 }
 
 static void print_rejected(const json_t *rack)
@@ -118,7 +120,8 @@ static void print_rack(const struct ctl_options *options, const json_t *rack)
     print_headline(rack);
     ctl_put_line(stdout, "  unit %.0f on %s at %.0f baud", report_number_of(rack, "unit_id"),
                  report_text_of(rack, "port"), report_number_of(rack, "baud"));
-    if (report_number_of(rack, "state") != DEVICE_NOT_DISCOVERED) {
+    if (report_number_of(rack, "state") != DEVICE_NOT_DISCOVERED &&
+        json_object_get(rack, "framing") != NULL) {
         ctl_put_line(stdout, "  framing: %s", report_text_of(rack, "framing"));
     }
     printf("  scan cycle %s, line use %.0f %%, %.0f exchanges, %.0f failed, %.0f writes waiting\n",
@@ -126,6 +129,7 @@ static void print_rack(const struct ctl_options *options, const json_t *rack)
            100 * report_number_of(rack, "line_use"), report_number_of(rack, "exchanges"),
            report_number_of(rack, "failed_exchanges"), report_number_of(rack, "writes_waiting"));
     print_rejected(rack);
+    ctl_put_figures(stdout, "  ", json_object_get(rack, "figures"));
     if (report_number_of(rack, "tags") > 0) {
         printf("  %.0f tags, %.0f out of range, %.0f bad\n", report_number_of(rack, "tags"),
                report_number_of(rack, "tags_out_of_range"), report_number_of(rack, "tags_bad"));
@@ -137,7 +141,7 @@ static void print_rack(const struct ctl_options *options, const json_t *rack)
     if (*report_text_of(rack, "advice") != '\0') {
         ctl_put_line(stdout, "  advice: %s", report_text_of(rack, "advice"));
     }
-    print_modules(options, rack);
+    print_parts(options, rack);
     putchar('\n');
 }
 
@@ -251,7 +255,7 @@ static void print_commanded(const struct ctl_options *options, const json_t *rac
 {
     print_headline(rack);
     if (strcmp(options->command, "restart") == 0 || strcmp(options->command, "rescan") == 0) {
-        print_modules(options, rack);
+        print_parts(options, rack);
     }
 }
 

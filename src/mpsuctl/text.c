@@ -1,5 +1,6 @@
 #include "text.h"
 
+#include <ctype.h>
 #include <stdarg.h>
 
 #include "commands.h"
@@ -56,6 +57,25 @@ void ctl_put_json(FILE *out, const json_t *value, bool compact)
 {
     json_dumpf(value, out, REPORT_JSON_FLAGS | (compact ? JSON_COMPACT : JSON_INDENT(2)));
     putc('\n', out);
+}
+
+void ctl_put_figures(FILE *out, const char *lead, const json_t *figures)
+{
+    for (size_t i = 0; i < json_array_size(figures); i++) {
+        const json_t *figure = json_array_get(figures, i);
+        ctl_put_line(out, "%s%s: %s", lead, report_text_of(figure, "text"),
+                     ctl_number(json_object_get(figure, "value")).text);
+    }
+}
+
+struct ctl_words ctl_heading(const json_t *device)
+{
+    /* A daemon that has not been restarted since an upgrade may give none. */
+    const char *noun = report_text_of(device, "noun");
+    struct ctl_words words;
+    snprintf(words.text, sizeof words.text, "%s", *noun != '\0' ? noun : "rack");
+    words.text[0] = (char)toupper((unsigned char)words.text[0]);
+    return words;
 }
 
 struct ctl_words ctl_number(const json_t *number)

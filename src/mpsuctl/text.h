@@ -18,6 +18,10 @@ void ctl_put_line(FILE *out, const char *format, ...) PRINTF_LIKE(2, 3);
 size_t ctl_text_width(const char *text);
 /* Compact is one line. */
 void ctl_put_json(FILE *out, const json_t *value, bool compact);
+/* A line for each, after the lead. */
+void ctl_put_figures(FILE *out, const char *lead, const json_t *figures);
+/* The noun of a device's view, to begin a line with. */
+struct ctl_words ctl_heading(const json_t *device);
 
 /* Each of these is "-" for null. */
 struct ctl_words ctl_number(const json_t *number);

@@ -1,6 +1,7 @@
 /* read, watch, write, total, tags and map. */
 #include <string.h>
 
+#include "channels.h"
 #include "client.h"
 #include "device/status.h"
 #include "device/value.h"
@@ -54,6 +55,16 @@ static bool any_has_states(const json_t *values)
     return false;
 }
 
+static bool all_have_slots(const json_t *values)
+{
+    for (size_t i = 0; i < json_array_size(values); i++) {
+        if (json_object_get(json_array_get(values, i), "slot") == NULL) {
+            return false;
+        }
+    }
+    return json_array_size(values) > 0;
+}
+
 static enum ctl_exit print_values(const struct ctl_options *options, json_t *request,
                                   const struct sheet_column *channel_columns, bool *is_good)
 {
@@ -63,6 +74,7 @@ static enum ctl_exit print_values(const struct ctl_options *options, json_t *req
     if (code == CTL_OK) {
         bool is_channel = json_object_get(json_array_get(values, 0), "channel") != NULL;
         const struct sheet_column *columns = is_channel ? channel_columns : value_columns;
+        columns = all_have_slots(values) ? ctl_channel_value_columns : columns;
         sheet_print(options, any_has_states(values) ? state_columns : columns, values);
     }
     *is_good = all_good(values);

@@ -8,6 +8,8 @@
 #include <systemd/sd-daemon.h>
 
 #include "base/memory.h"
+#include "report/target.h"
+#include "report/views.h"
 
 enum { STATUS_SIZE = 384, FEEDS_PER_INTERVAL = 4 };
 
@@ -37,23 +39,37 @@ static void add_absent_listener(const struct server *server, char status[STATUS_
     free(listeners);
 }
 
+/* Of the devices that are up. Left out if the gateway has no device of that sort. */
+static struct error count_parts(const struct map *map, bool of_modules)
+{
+    struct error text = {0};
+    size_t parts = 0;
+    for (size_t i = 0; i < map->unit_count; i++) {
+        if (report_has_modules(map->units[i].device) == of_modules) {
+            const struct device_status state = device_status(map->units[i].device);
+            parts += state.link_up ? state.parts : 0;
+            error_set(&text, "; %s: %zu", of_modules ? "modules" : "channels", parts);
+        }
+    }
+    return text;
+}
+
 static void describe(const struct notifier *notifier, char status[STATUS_SIZE])
 {
     const struct map *map = &notifier->plant->map;
     size_t links = 0;
-    size_t modules = 0;
     const char *down = NULL;
     const char *tripped = NULL;
     for (size_t i = 0; i < map->unit_count; i++) {
         struct device *device = map->units[i].device;
         const struct device_status state = device_status(device);
         links += state.link_up;
-        modules += state.link_up ? state.parts : 0;
         down = down == NULL && !state.link_up ? device_name(device) : down;
         tripped = state.watchdog_tripped ? device_name(device) : tripped;
     }
-    snprintf(status, STATUS_SIZE, "racks up: %zu of %zu; modules: %zu; masters: %zu%s%s%s%s", links,
-             map->unit_count, modules, server_totals(notifier->server).masters,
+    snprintf(status, STATUS_SIZE, "%ss up: %zu of %zu%.32s%.32s; masters: %zu%s%s%s%s",
+             report_common_noun(map), links, map->unit_count, count_parts(map, true).text,
+             count_parts(map, false).text, server_totals(notifier->server).masters,
              down != NULL ? "; link down: " : "", down != NULL ? down : "",
              tripped != NULL ? "; watchdog tripped: " : "", tripped != NULL ? tripped : "");
     add_absent_listener(notifier->server, status);
@@ -65,8 +81,8 @@ static void feed_watchdog(struct notifier *notifier)
     if (hung == NULL) {
         sd_notify(0, "WATCHDOG=1");
     } else if (!notifier->hang_reported) {
-        log_say(notifier->log, LEVEL_ERROR, "%s: the rack's thread hangs; systemd will restart us",
-                hung);
+        log_say(notifier->log, LEVEL_ERROR, "%s: the %s's thread hangs; systemd will restart us",
+                hung, report_common_noun(&notifier->plant->map));
     }
     notifier->hang_reported = hung != NULL;
 }

@@ -81,6 +81,12 @@ void report_put_code(json_t *object, const char *key, unsigned code, const char 
     report_put(object, text_key, report_text(meaning));
 }
 
+void report_add_figure(json_t *figures, const char *name, const char *text, double value)
+{
+    json_array_append_new(
+        figures, json_pack("{ssssso}", "name", name, "text", text, "value", report_number(value)));
+}
+
 const char *report_text_of(const json_t *object, const char *key)
 {
     const char *text = json_string_value(json_object_get(object, key));

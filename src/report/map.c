@@ -92,8 +92,8 @@ static bool list_addresses(struct listing *listing, struct error *error)
     const struct device *device = listing->unit->device;
     return map_list(listing->unit, visit_entry, listing) ||
            error_set(error, "the map lacks the %s of %s %s, which has not answered yet",
-                     device->driver->views->parse_module != NULL ? "modules" : "channels",
-                     device_noun(device), device_name(device));
+                     report_has_modules(device) ? "modules" : "channels", device_noun(device),
+                     device_name(device));
 }
 
 static void put_status_address(json_t *row, const struct listing *listing,

@@ -5,6 +5,7 @@
 #include "report/json.h"
 #include "report/map.h"
 #include "report/moment.h"
+#include "report/views.h"
 
 json_t *report_channel_name(const struct map_unit *unit, struct channel channel)
 {
@@ -14,12 +15,23 @@ json_t *report_channel_name(const struct map_unit *unit, struct channel channel)
     return report_text(name);
 }
 
-void report_put_reading(json_t *view, struct channel_value reading)
+void report_put_quality(json_t *view, const struct channel *channel, enum quality quality)
+{
+    const char *text = quality_text(quality);
+    if (channel_has_label(channel) && quality == QUALITY_MODULE_ERROR) {
+        text = "channel error";
+    } else if (channel_has_label(channel) && quality == QUALITY_GONE) {
+        text = "gone from the device";
+    }
+    report_put_code(view, "quality", quality, text);
+}
+
+void report_put_reading(json_t *view, const struct channel *channel, struct channel_value reading)
 {
     bool good = reading.quality == QUALITY_GOOD;
     report_put(view, "value", good ? report_number(reading.value) : json_null());
     report_put(view, "last_value", report_number(reading.value));
-    report_put_code(view, "quality", reading.quality, quality_text(reading.quality));
+    report_put_quality(view, channel, reading.quality);
     report_put(view, "age_ms", report_age(reading.assumed ? 0 : reading.at, clock_now()));
     report_put(view, "output", json_boolean(reading.is_output));
     report_put(view, "assumed", json_boolean(reading.assumed));
@@ -42,7 +54,7 @@ json_t *report_tag_brief(const struct config_tag *tag, struct tag_reading readin
 {
     json_t *view = json_object();
     report_put(view, "name", report_text(tag->name));
-    report_put_reading(view, reading.source);
+    report_put_reading(view, &tag->source, reading.source);
     report_put(view, "unit", report_text(tag->unit));
     report_put(view, "description", report_text(tag->description));
     report_put(view, "type", json_string(map_type_name(tag->type)));

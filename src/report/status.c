@@ -138,6 +138,7 @@ json_t *report_device(const struct report *report, const struct map_unit *unit)
     json_t *view = json_object();
     report_put(view, "name", report_text(config->name));
     report_put(view, "kind", json_string(config->kind->rule.word));
+    report_put(view, "noun", json_string(config->kind->noun));
     report_put(view, "unit_id", json_integer(unit->id));
     report_put(view, "port", report_text(config->port.path));
     report_put(view, "baud", json_integer(config->port.baud));
@@ -145,6 +146,9 @@ json_t *report_device(const struct report *report, const struct map_unit *unit)
     put_line(view, &summary.status, line_use(meter->older, &summary.status, clock_now()));
     const struct report_tally tally = report_tally(unit);
     put_tag_counts(view, unit, &tally);
+    if (!report_has_modules(unit->device)) {
+        json_object_del(view, "rejected_readings"); /* only modules are read twice */
+    }
     put_module_alarms(json_object_get(own, "modules"), &tally);
     json_object_update(view, own);
     json_decref(own);

@@ -11,11 +11,26 @@ static const char *name_of(const struct map_unit *unit)
     return device_name(unit->device);
 }
 
-static bool list_devices(const struct map *map, struct error *error)
+static bool are_all_racks(const struct map *map)
 {
     for (size_t i = 0; i < map->unit_count; i++) {
-        error_set(error, "%s%s %s", error->text,
-                  i > 0 ? "," : "; the racks are:", name_of(&map->units[i]));
+        if (!report_has_modules(map->units[i].device)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+const char *report_common_noun(const struct map *map)
+{
+    return are_all_racks(map) ? "rack" : "device";
+}
+
+static bool list_devices(const struct map *map, struct error *error)
+{
+    error_set(error, "%s; the %ss are:", error->text, report_common_noun(map));
+    for (size_t i = 0; i < map->unit_count; i++) {
+        error_set(error, "%s%s %s", error->text, i > 0 ? "," : "", name_of(&map->units[i]));
     }
     return false;
 }
@@ -35,9 +50,9 @@ struct map_unit *report_find_device(const struct map *map, const char *name, str
         }
     }
     if (*name == '\0') {
-        error_set(error, "name the rack");
+        error_set(error, "name the %s", report_common_noun(map));
     } else {
-        error_set(error, "no rack is named \"%s\"", name);
+        error_set(error, "no %s is named \"%s\"", report_common_noun(map), name);
     }
     list_devices(map, error);
     return NULL;
@@ -108,6 +123,21 @@ static bool is_plausible(struct device *device, const struct report_target *targ
            error_set(error, "%s has no such channel now", device_name(device));
 }
 
+/* The first device that has a channel with that label, or NULL. */
+static struct device *owner_of_label(const struct map *map, const char *label)
+{
+    for (size_t i = 0; i < map->unit_count; i++) {
+        struct device *device = map->units[i].device;
+        struct report_target target = {0};
+        struct error unused;
+        if (!report_has_modules(device) && parse_in_device(device, label, &target, &unused) &&
+            is_plausible(device, &target, &unused)) {
+            return device;
+        }
+    }
+    return NULL;
+}
+
 /* NULL unless a tag has nearly that name. */
 static const char *similar_tag(const struct map *map, const char *typed)
 {
@@ -133,14 +163,18 @@ static bool explain_unknown(const struct map *map, const char *name, const char 
         similar = similar == NULL && has_rack ? similar_tag(map, rest) : similar;
     }
     if (similar != NULL) {
-        return error_set(error, "no tag or rack is named \"%s\"; did you mean \"%s\"?", name,
-                         similar);
+        return error_set(error, "no tag or %s is named \"%s\"; did you mean \"%s\"?",
+                         report_common_noun(map), name, similar);
     }
     if (has_rack) {
         return false;
     }
+    struct device *owner = owner_of_label(map, name);
+    if (owner != NULL) {
+        return error_set(error, "say which device, as in %s.%s", device_name(owner), name);
+    }
     bool may_be_module = strpbrk(name, "0123456789") != NULL;
-    return error_set(error, "no tag or rack is named \"%s\"%s%s", name,
+    return error_set(error, "no tag or %s is named \"%s\"%s%s", report_common_noun(map), name,
                      may_be_module ? ", and " : "", may_be_module ? error->text : "");
 }
 
@@ -164,7 +198,8 @@ bool report_find_target(const struct map *map, const char *name, struct report_t
         return true;
     }
     if (!first_stands_alone(map)) {
-        error_set(error, "say which rack, as in RACK.%s", name);
+        error_set(error, "say which %s, as in %s.%s", report_common_noun(map),
+                  are_all_racks(map) ? "RACK" : "DEVICE", name);
         return list_devices(map, error);
     }
     target->unit = &map->units[0];

@@ -23,7 +23,7 @@ static void append_channel(void *context, const struct report_channel *row)
     const struct gathering *gathering = context;
     json_t *view = json_object();
     report_put(view, "name", report_channel_name(gathering->unit, row->channel));
-    report_put_reading(view, row->value);
+    report_put_reading(view, &row->channel, row->value);
     report_put(view, "unit", json_string(row->channel.kind == CHANNEL_ANALOG ? "V" : ""));
     report_put(view, "kind", json_string(kinds[row->channel.kind]));
     report_put(view, "unit_id", json_integer(gathering->unit->id));

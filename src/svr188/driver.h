@@ -2,6 +2,7 @@
 #ifndef SVR188_DRIVER_H
 #define SVR188_DRIVER_H
 
+#include "device/probe.h"
 #include "map/blocks.h"
 #include "report/views.h"
 #include "unit.h"
@@ -18,6 +19,7 @@ extern const struct device_jobs svr188_jobs;
 extern const struct device_channels svr188_channels;
 extern const struct map_blocks svr188_blocks;
 extern const struct report_views svr188_views;
+extern const struct device_probe svr188_probe;
 
 /* Takes the lock. For the caller to free. */
 struct svr188_image *svr188_snapshot(struct device *device);

@@ -38,7 +38,8 @@ static json_t *channels_view(const struct svr188_image *image)
         json_t *view = json_object();
         report_put(view, "name", report_text(entry->label.text));
         report_put(view, "output", json_boolean(value.is_output));
-        report_put_code(view, "quality", value.quality, quality_text(value.quality));
+        const struct channel channel = svr188_channel_of(entry);
+        report_put_quality(view, &channel, value.quality);
         report_put(view, "age_ms", report_age(value.at, now));
         put_details(view, image, entry, now);
         json_array_append_new(channels, view);
@@ -46,34 +47,45 @@ static json_t *channels_view(const struct svr188_image *image)
     return channels;
 }
 
-static void add_figure(json_t *figures, const char *name, const char *text, double value)
+static double unread_of(const struct svr188_unit *unit, const struct svr188_collector *collector)
 {
-    json_array_append_new(
-        figures, json_pack("{ssssso}", "name", name, "text", text, "value", report_number(value)));
+    return unit->image.link_up && collector->knows_unread ? (double)collector->unread : NAN;
 }
 
-static double unread_of(const struct svr188_collector *collector)
-{
-    return collector->knows_unread ? (double)collector->unread : NAN;
-}
-
+/* What the unit said of itself is not known while it is silent. */
 static json_t *figures_view(const struct svr188_unit *unit)
 {
     json_t *figures = json_array();
-    add_figure(figures, "address", "Address on the bus", unit->config->address);
-    add_figure(figures, "clock_error_seconds", "Clock ahead by, in seconds",
-               unit->clock.is_known ? round((double)unit->clock.error / SECOND) + 0.0 : NAN);
+    report_add_figure(figures, "address", "Address on the bus", unit->config->address);
+    report_add_figure(figures, "clock_error_seconds", "Clock ahead by, in seconds",
+                      unit->image.link_up && unit->clock.is_known
+                          ? round((double)unit->clock.error / SECOND) + 0.0
+                          : NAN);
     if (unit->collectors[0].stream != NULL) {
         const struct svr188_collector *samples = &unit->collectors[0];
         const struct svr188_collector *messages = &unit->collectors[1];
-        add_figure(figures, "samples_collected_total", "Samples collected",
-                   (double)samples->collected);
-        add_figure(figures, "samples_unread", "Samples still to collect", unread_of(samples));
-        add_figure(figures, "messages_collected_total", "Messages collected",
-                   (double)messages->collected);
-        add_figure(figures, "messages_unread", "Messages still to collect", unread_of(messages));
+        report_add_figure(figures, "samples_collected_total", "Samples collected",
+                          (double)samples->collected);
+        report_add_figure(figures, "samples_unread", "Samples still to collect",
+                          unread_of(unit, samples));
+        report_add_figure(figures, "messages_collected_total", "Messages collected",
+                          (double)messages->collected);
+        report_add_figure(figures, "messages_unread", "Messages still to collect",
+                          unread_of(unit, messages));
     }
     return figures;
+}
+
+static json_t *block_view(const char *description, int base, int size)
+{
+    return json_pack("{sssisi}", "description", description, "base", base, "size", size);
+}
+
+static json_t *blocks_view(void)
+{
+    return json_pack("[ooo]", block_view("values", SVR188_VALUES, 2 * SVR188_SLOTS),
+                     block_view("own statuses", SVR188_STATUSES, SVR188_SLOTS),
+                     block_view("qualities", SVR188_QUALITIES, SVR188_SLOTS));
 }
 
 static const char *trouble_of(const struct svr188_unit *unit)
@@ -115,6 +127,7 @@ static void summarize(struct device *device, struct device_summary *summary, jso
     if (view != NULL) {
         report_put(view, "channels", channels_view(&unit->image));
         report_put(view, "figures", figures_view(unit));
+        report_put(view, "blocks", blocks_view());
     }
     free(unit);
 }

@@ -1,0 +1,11 @@
+/* Tables of the channels of a device that has no modules. */
+#ifndef MPSUCTL_CHANNELS_H
+#define MPSUCTL_CHANNELS_H
+
+#include "sheet.h"
+
+/* For a status's `channels`, and for their values. */
+extern const struct sheet_column ctl_channel_columns[];
+extern const struct sheet_column ctl_channel_value_columns[];
+
+#endif
