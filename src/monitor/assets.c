@@ -16,6 +16,7 @@ EMBED(asset_icon, "icon.svg");
 EMBED(asset_alarms, "alarms.js");
 EMBED(asset_api, "api.js");
 EMBED(asset_app, "app.js");
+EMBED(asset_channels, "channels.js");
 EMBED(asset_chart, "chart.js");
 EMBED(asset_codes, "codes.js");
 EMBED(asset_dom, "dom.js");
@@ -43,6 +44,7 @@ const struct asset *asset_find(const char *path)
         {"/alarms.js", ASSET_SCRIPT, asset_alarms},
         {"/api.js", ASSET_SCRIPT, asset_api},
         {"/app.js", ASSET_SCRIPT, asset_app},
+        {"/channels.js", ASSET_SCRIPT, asset_channels},
         {"/chart.js", ASSET_SCRIPT, asset_chart},
         {"/codes.js", ASSET_SCRIPT, asset_codes},
         {"/dom.js", ASSET_SCRIPT, asset_dom},

@@ -88,6 +88,7 @@ static void reply(struct letter *letter)
         call_reply(errand->call, HTTP_OK, CALL_JSON);
     }
     json_decref(errand->query.catalogue);
+    json_decref(errand->query.prefixes);
     free(errand);
 }
 
@@ -96,6 +97,7 @@ void librarian_ask(struct call *call, const struct librarian_query *query)
     struct librarian *librarian = call->librarian;
     if (librarian == NULL || librarian->in_hand + weight_of(query) > MOST_ERRANDS) {
         json_decref(query->catalogue);
+        json_decref(query->prefixes);
         call_refuse(call, librarian == NULL ? HTTP_NOTFOUND : HTTP_SERVUNAVAIL,
                     librarian == NULL ? "the recorder is off"
                                       : "too many queries are waiting; try again");

@@ -12,6 +12,7 @@ struct librarian_query {
     int (*answer)(struct call *call, struct librarian_query *query, struct archive_reader *reader,
                   struct error *error);
     json_t *catalogue; /* only a download has one; the librarian takes it over */
+    json_t *prefixes;  /* of the names that a list of channels wants; likewise */
 
     /* The rest is for rows of JSON. */
     bool (*read)(struct archive_reader *reader, const struct archive_filter *filter,

@@ -10,7 +10,7 @@
 
 #define PREFIX "mpsud_"
 
-enum scope { GATEWAY, MODBUS, RECORDER, RACK, MODULE, LISTENER, CERTIFICATE };
+enum scope { GATEWAY, MODBUS, RECORDER, RACK, MODULE, LISTENER, CERTIFICATE, CHANNEL, FIGURE };
 
 /* Where the status keeps the scopes that have many views: in a list, or in lists within that. */
 static const struct nesting {
@@ -24,6 +24,8 @@ static const struct nesting {
     [MODULE] = {"racks", "rack", "modules", "module", "name"},
     [LISTENER] = {"listeners", "listener", NULL, NULL, NULL},
     [CERTIFICATE] = {"listeners", "listener", "certificates", "item", "item"},
+    [CHANNEL] = {"racks", "rack", "channels", "channel", "name"},
+    [FIGURE] = {"racks", "rack", "figures", "figure", "name"},
 };
 
 /* Those in use come first. */
@@ -88,6 +90,10 @@ static const struct metric {
     {MODULE, "errors", "module_errors_total", "Failed exchanges with the module."},
     {MODULE, "rejected_readings", "module_rejected_readings_total",
      "Readings of the module that the next did not bear out."},
+    {CHANNEL, "quality", "channel_quality", "As in the channel's quality register; 0 is good."},
+    {CHANNEL, "age_ms", "channel_data_age_seconds", "Time since the last reading or write."},
+    {CHANNEL, "errors", "channel_errors_total", "Failed exchanges for the channel."},
+    {FIGURE, "value", "device_figure", "A number that the device's driver reports."},
     {LISTENER, "listening", "listener_up", "1 while it listens on its address."},
     {CERTIFICATE, "left_ms", "certificate_expiry_seconds",
      "Time left until it expires; negative afterwards."},
@@ -181,8 +187,8 @@ void metrics_write_status(struct evbuffer *out, const json_t *status)
         } else {
             put_nested(samples, metric, status);
         }
-        /* A gateway without TLS says nothing of certificates. */
-        if (metric->scope != CERTIFICATE || evbuffer_get_length(samples) > 0) {
+        /* A gateway without TLS says nothing of certificates, nor one of racks of channels. */
+        if (metric->scope < CERTIFICATE || evbuffer_get_length(samples) > 0) {
             put_heading(out, metric->name, metric->help);
             evbuffer_add_buffer(out, samples);
         }

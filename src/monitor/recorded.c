@@ -1,12 +1,14 @@
 #include "recorded.h"
 
 #include <event2/buffer.h>
+#include <string.h>
 
 #include "download.h"
 #include "librarian.h"
 #include "report/catalogue.h"
 #include "report/json.h"
 #include "report/target.h"
+#include "report/views.h"
 
 #define DEFAULT_TREND_SPAN (3600 * SECOND)
 
@@ -157,4 +159,46 @@ void recorded_serve_table(struct call *call)
         report_catalogue_rack(catalogue, tag_set_config(map->units[i].tags));
     }
     librarian_ask(call, &(struct librarian_query){download_table, .catalogue = catalogue});
+}
+
+struct channel_listing {
+    const json_t *prefixes;
+    json_t *names;
+};
+
+static void append_if_channel(void *context, const char *name)
+{
+    const struct channel_listing *listing = context;
+    for (size_t i = 0; i < json_array_size(listing->prefixes); i++) {
+        const char *prefix = json_string_value(json_array_get(listing->prefixes, i));
+        if (strncmp(name, prefix, strlen(prefix)) == 0 &&
+            json_array_size(listing->names) < MOST_RECORDS) {
+            json_array_append_new(listing->names, report_text(name));
+            return;
+        }
+    }
+}
+
+static int list_channels(struct call *call, struct librarian_query *query,
+                         struct archive_reader *reader, struct error *error)
+{
+    struct channel_listing listing = {query->prefixes, json_array()};
+    bool is_read = archive_list_tags(reader, append_if_channel, &listing, error);
+    json_t *view = json_pack("{so}", "channels", listing.names);
+    report_append(call->body, view);
+    json_decref(view);
+    return is_read ? HTTP_OK : HTTP_SERVUNAVAIL;
+}
+
+void recorded_serve_collected(struct call *call)
+{
+    const struct map *map = call->services->map;
+    json_t *prefixes = json_array();
+    for (size_t i = 0; i < map->unit_count; i++) {
+        const struct device *device = map->units[i].device;
+        if (!report_has_modules(device)) {
+            json_array_append_new(prefixes, json_sprintf("%s.", device_name(device)));
+        }
+    }
+    librarian_ask(call, &(struct librarian_query){list_channels, .prefixes = prefixes});
 }

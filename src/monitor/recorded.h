@@ -9,5 +9,6 @@ void recorded_serve_events(struct call *call);
 void recorded_serve_trend(struct call *call);
 void recorded_serve_chart(struct call *call);
 void recorded_serve_table(struct call *call);
+void recorded_serve_collected(struct call *call);
 
 #endif

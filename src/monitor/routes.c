@@ -216,13 +216,21 @@ void call_route(struct call *call, const char *path)
         const char *path;
         void (*serve)(struct call *call);
     } routes[] = {
-        {CALL_HEALTH_PATH, serve_health},          {"/metrics", serve_metrics},
-        {"/dygraph.js", serve_dygraphs},           {"/api/v1/status", serve_status},
-        {"/api/v1/values", serve_values},          {"/api/v1/tags", serve_tags},
-        {"/api/v1/alarms", serve_alarms},          {"/api/v1/map", serve_map},
-        {"/api/v1/map.csv", serve_map_csv},        {"/api/v1/history", recorded_serve_history},
-        {"/api/v1/events", recorded_serve_events}, {"/api/v1/trend", recorded_serve_trend},
-        {"/api/v1/chart", recorded_serve_chart},   {"/api/v1/table.csv", recorded_serve_table},
+        {CALL_HEALTH_PATH, serve_health},
+        {"/metrics", serve_metrics},
+        {"/dygraph.js", serve_dygraphs},
+        {"/api/v1/status", serve_status},
+        {"/api/v1/values", serve_values},
+        {"/api/v1/tags", serve_tags},
+        {"/api/v1/alarms", serve_alarms},
+        {"/api/v1/map", serve_map},
+        {"/api/v1/map.csv", serve_map_csv},
+        {"/api/v1/history", recorded_serve_history},
+        {"/api/v1/events", recorded_serve_events},
+        {"/api/v1/trend", recorded_serve_trend},
+        {"/api/v1/chart", recorded_serve_chart},
+        {"/api/v1/table.csv", recorded_serve_table},
+        {"/api/v1/collected", recorded_serve_collected},
     };
     for (size_t i = 0; i < COUNT_OF(routes); i++) {
         if (strcmp(path, routes[i].path) == 0) {

@@ -1,5 +1,6 @@
 // The present alarms, under the troubles that may be hiding others.
 
+import { deviceHeading } from "./codes.js";
 import { choices, h, link, loadPage, note, pager, table } from "./dom.js";
 import { duration, exact, fixed, moment } from "./format.js";
 import { t } from "./language.js";
@@ -23,13 +24,13 @@ function limit(alarm) {
 const since = ({ alarm_since: at }, now) =>
   at && [h("span", moment(at)), h("small", duration(Math.max(1e3, now - Date.parse(at)), 0))];
 
-const columns = (now) => [
+const columns = (status) => [
   [t("Tag"), "name", tagName],
   [t("What is wrong"), "state", tagBadge],
   [t("Value"), "number value", value],
   [t("Allowed"), "span", limit],
-  [t("Rack"), "place", tagSource],
-  [t("Since"), "time", (alarm) => since(alarm, now)],
+  [deviceHeading(status), "place", tagSource],
+  [t("Since"), "time", (alarm) => since(alarm, Date.parse(status.time))],
 ];
 
 function filter({ racks }, chosen) {
@@ -51,7 +52,7 @@ export const alarmsView = {
         t("{n} tag has no data, so its alarms are not known.|{n} tags have no data, so their alarms are not known.", { n })),
       h("div.tools", filter(status, parameters.rack),
         total > 0 && pager("alarms", parameters, { page, total }, alarmCount(total))),
-      total > 0 ? table("alarms", columns(Date.parse(status.time)), alarms)
+      total > 0 ? table("alarms", columns(status), alarms)
         : note(isBlind ? t("No alarms are known, but not all data is coming in.")
           : t("There are no alarms.")),
     ];

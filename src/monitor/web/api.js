@@ -1,9 +1,11 @@
 // Asking the gateway. An error with isRefusal carries the gateway's own reason.
 
+import { areAllRacks } from "./codes.js";
 import { query } from "./dom.js";
 import { t } from "./language.js";
 
 const PATIENCE_MS = 10000;
+const COLLECTED_PERIOD_MS = 5000;
 
 const cache = new Map();
 
@@ -35,6 +37,10 @@ export function api(name, parameters = {}, periodMs = 0) {
   }
   return kept.answer;
 }
+
+// The names of the channels in the history. If it cannot be read, the tags can still be listed.
+export const collectedChannels = async (status) => (status.recorder && !areAllRacks(status)
+  ? (await api("collected", {}, COLLECTED_PERIOD_MS).catch(() => ({ channels: [] }))).channels : []);
 
 export const forgetAnswers = () => cache.clear();
 

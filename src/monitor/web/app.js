@@ -38,7 +38,7 @@ function showVerdict(tone, text) {
 
 function drawFrame(current, status) {
   render(element("tabs"), [...views].map(([name, view]) =>
-    h("a", { href: link(name), "aria-current": name === current && "page" }, view.title,
+    h("a", { href: link(name), "aria-current": name === current && "page" }, view.titleFor?.(status) ?? view.title,
       view === alarmsView && status.alarms > 0 && h("b.tally", count(status.alarms)))));
   render(element("about"), t("mpsud {version} · up {uptime} · read-only · {time}",
     { version: status.version, uptime: duration(status.uptime_ms), time: clock(status.time) }));

@@ -6,6 +6,7 @@ import { t } from "./language.js";
 export const [GOOD, NOT_READ, SCAN_STOPPED, SIGNAL_FAULT] = [0, 1, 4, 8];
 export const [BELOW, ABOVE] = [1, 2];
 export const [MODULES_CHANGED, RESTART_FAILED, NOT_DISCOVERED, RESTARTING] = [1, 2, 3, 4];
+const STORE_WAS_LOST = 2;
 
 const QUALITIES = [
   t("good"), t("not read yet"), t("no answer"), t("module error"), t("scan stopped"),
@@ -38,6 +39,24 @@ const MODULE_KINDS = new Map([
   ["unknown type", t("unknown type")],
 ]);
 
+// What is said of devices without modules.
+const DRIVER_TEXTS = new Map([
+  ["channel error", t("channel error")], ["gone from the device", t("gone from the device")],
+  ["normal", t("normal")], ["below the minimum", t("below the minimum")],
+  ["above the maximum", t("above the maximum")], ["inactive", t("inactive")], ["invalid", t("invalid")],
+  ["driver error", t("driver error")], ["unknown status", t("unknown status")],
+  ["Address on the bus", t("Address on the bus")],
+  ["Clock ahead by, in seconds", t("Clock ahead by, in seconds")],
+  ["Samples collected", t("Samples collected")], ["Samples still to collect", t("Samples still to collect")],
+  ["Messages collected", t("Messages collected")], ["Messages still to collect", t("Messages still to collect")],
+  ["values", t("values")], ["own statuses", t("own statuses")], ["qualities", t("qualities")],
+]);
+
+export const hasChannels = (device) => "channels" in device;
+export const areAllRacks = ({ racks }) => !racks.some(hasChannels);
+export const deviceHeading = (status) => (areAllRacks(status) ? t("Rack") : t("Device"));
+export const driverText = (text) => DRIVER_TEXTS.get(text) ?? text;
+
 // Gives each input, be it a channel or a tag, the `scan` of its module.
 export function withScan(rows, { racks }) {
   const unscanned = racks.flatMap((rack) =>
@@ -53,12 +72,22 @@ const isOnDemand = ({ scan, quality }) =>
   scan === false && (quality === NOT_READ || quality === SCAN_STOPPED);
 
 export const qualityText = (row) =>
-  (isOnDemand(row) ? t("on demand") : QUALITIES[row.quality] ?? row.quality_text);
+  (isOnDemand(row) ? t("on demand")
+    : DRIVER_TEXTS.get(row.quality_text) ?? QUALITIES[row.quality] ?? row.quality_text);
 export const selfTestText = ({ test }) => SELF_TESTS[test] ?? t("code {n}", { n: test });
-export const storeText = (rack) => STORE_FAULTS[rack.store_fault] ?? rack.store_fault_text;
-export const eventText = ({ kind }) => EVENT_KINDS[kind] ?? kind;
 export const moduleText = ({ description }) => MODULE_KINDS.get(description) ?? description;
 export const address = (row) => (row.table ? `${TABLES[row.table]} ${row.address}` : NOTHING);
+
+export const storeText = (rack) => (hasChannels(rack) && rack.store_fault === STORE_WAS_LOST
+  ? t("channels may have moved to other addresses; check them with mpsuctl map, then acknowledge")
+  : STORE_FAULTS[rack.store_fault] ?? rack.store_fault_text);
+
+export function eventText({ kind, subject }, { racks }) {
+  const owner = kind === "module" &&
+    racks.find((device) => hasChannels(device) && `${subject}.`.startsWith(`${device.name}.`));
+  if (owner) return subject === owner.name ? t("device") : t("channel");
+  return EVENT_KINDS[kind] ?? kind;
+}
 
 export function toneOf(row) {
   const { quality } = row;

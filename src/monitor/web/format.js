@@ -6,6 +6,7 @@ export const NOTHING = "–";
 
 const isAbsent = (value) => value === null || value === undefined;
 const formats = new Map();
+const scientific = new Intl.NumberFormat(locale, { notation: "scientific", maximumSignificantDigits: 7 });
 
 // Making a format costs far more than using it.
 function withDecimals(least, most) {
@@ -25,6 +26,15 @@ export function fixed(value, decimals) {
 
 // For a setting, such as a limit, which must lose none of its digits.
 export const exact = (value) => (isAbsent(value) ? NOTHING : withDecimals(0, 9).format(value + 0));
+
+// For a float32 of unknown size: its seven digits, and an exponent at the extremes.
+export function significant(value) {
+  if (isAbsent(value)) return NOTHING;
+  const size = Math.abs(value);
+  if (size >= 1e12 || (size > 0 && size < 1e-4)) return scientific.format(value);
+  return exact(Number.isInteger(value) ? value : Number(value.toPrecision(7)));
+}
+
 export const count = (value) => fixed(value, 0);
 
 export function duration(ms, decimals = 1) {

@@ -43,7 +43,7 @@ const readout = (channel) =>
     h("div", h("span", label(channel)), h("b", raw(channel, 3))),
     channel.kind === "analog" && meter(channel.last_value));
 
-const tagRow = (tag, number, aside) =>
+export const tagRow = (tag, number, aside) =>
   h("div.tag", { class: `${marks(tag)} ${tag.alarm ? "alarm" : ""}`, "data-tag": tag.name },
     h("span.channel", number), tagLink(tag), h("span.value", tagValue(tag)),
     h("span.about", h("small", { title: tag.description || null }, tag.description),

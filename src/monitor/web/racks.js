@@ -1,6 +1,7 @@
 // The racks and their modules to choose from, and the live channels of whichever is chosen.
 
-import { NOT_DISCOVERED, qualityText, withScan } from "./codes.js";
+import { channelList, figureStats } from "./channels.js";
+import { NOT_DISCOVERED, areAllRacks, hasChannels, qualityText, withScan } from "./codes.js";
 import { badge, breakable, h, link, note, stat } from "./dom.js";
 import { NOTHING, count, duration } from "./format.js";
 import { t } from "./language.js";
@@ -19,9 +20,11 @@ const entry = (kind, { name, alarms }, parameters, isCurrent, tone, aside) =>
   h(`a.${kind}`, { href: link("racks", parameters), "aria-current": isCurrent && "true" },
     dot(tone, alarms), h("b", kind === "rack" ? breakable(name) : name), aside && h("span", aside));
 
+const titleFor = (status) => (areAllRacks(status) ? t("Racks") : t("Devices"));
+
 const tree = (status, chosenRack, chosenModule) =>
   h("div.side",
-    h("nav.tree.card", { "aria-label": t("Racks") }, status.racks.map((rack) =>
+    h("nav.tree.card", { "aria-label": titleFor(status) }, status.racks.map((rack) =>
       entry("rack", rack, { rack: rack.name }, rack === chosenRack, rackTone(rack)))),
     h("nav.tree.card", { "aria-label": t("Modules") }, chosenRack.modules.map((module) =>
       entry("branch", module, { rack: chosenRack.name, module: module.name },
@@ -32,7 +35,7 @@ function lineCard(rack) {
   const isScanning = rack.link_up && !rack.scan_stopped;
   const isBlind = rack.alarms === 0 && rack.tags_without_data === rack.tags;
   return h("section.card.line",
-    h("div.title", h("h2", breakable(rack.name)),
+    h("div.title", h("h2", breakable(rack.name)), hasChannels(rack) && h("span.what", rack.noun),
       rack.link_up ? badge("good", t("link up")) : badge("bad", t("link down")),
       h("span.aside", t("unit {unit} · {port} · {baud} baud",
         { unit: rack.unit_id, port: rack.port, baud: String(rack.baud) }))),
@@ -48,7 +51,8 @@ function lineCard(rack) {
       stat(t("exchanges"), count(rack.exchanges)),
       stat(t("failure|failures", { n: rack.failed_exchanges }),
         count(rack.failed_exchanges), rack.failed_exchanges > 0 && "warn"),
-      stat(t("write waiting|writes waiting", { n: rack.writes_waiting }), rack.writes_waiting)));
+      stat(t("write waiting|writes waiting", { n: rack.writes_waiting }), rack.writes_waiting)),
+    hasChannels(rack) && [figureStats(rack), rack.warning && h("p.alert.warn", rack.warning)]);
 }
 
 function chosen({ status, parameters }) {
@@ -57,25 +61,25 @@ function chosen({ status, parameters }) {
 }
 
 export const racksView = {
-  title: t("Racks"),
+  titleFor,
   async load(context) {
     const [rack, module] = chosen(context);
-    if (rack.state === NOT_DISCOVERED || rack.modules.length === 0) return [];
+    if (rack.state === NOT_DISCOVERED || (rack.channels ?? rack.modules).length === 0) return [];
     const target = module?.known ? { name: `${rack.name}.${module.name}` } : { rack: rack.name };
     return withScan((await context.api("values", { ...target, tags: 1 })).values, context.status);
   },
   draw(values, context) {
     const [rack, module] = chosen(context);
+    const frame = (...parts) => [tree(context.status, rack, module),
+      h("div.content", banners(context.status, rack, MOST_BANNERS), lineCard(rack), parts)];
+    if (hasChannels(rack)) return frame(channelList(rack, values));
     const channelsOf = ({ name }) => values.filter((channel) => channel.module === name);
     const more = ({ name }) =>
       (module ? link("tags", { rack: rack.name }) : link("racks", { rack: rack.name, module: name }));
-    return [
-      tree(context.status, rack, module),
-      h("div.content", banners(context.status, rack, MOST_BANNERS), lineCard(rack),
-        rack.modules.length === 0 && note(t("No modules are known yet.")),
-        h("div.modules", { class: values.length > MOST_BALANCED_CHANNELS && "many" },
-          (module ? [module] : rack.modules).map((one) => moduleCard(one, channelsOf(one), more(one)))),
-        module && channelTable(channelsOf(module))),
-    ];
+    return frame(
+      rack.modules.length === 0 && note(t("No modules are known yet.")),
+      h("div.modules", { class: values.length > MOST_BALANCED_CHANNELS && "many" },
+        (module ? [module] : rack.modules).map((one) => moduleCard(one, channelsOf(one), more(one)))),
+      module && channelTable(channelsOf(module)));
   },
 };

@@ -1,6 +1,6 @@
 // Events, masters with their listeners, and the map.
 
-import { eventText, moduleText } from "./codes.js";
+import { areAllRacks, deviceHeading, driverText, eventText, moduleText } from "./codes.js";
 import { badge, choices, h, link, note, stat, table } from "./dom.js";
 import { count, day, duration, moment } from "./format.js";
 import { hasDecimalComma, t } from "./language.js";
@@ -17,9 +17,9 @@ const eventTones = new Map([
   ["signal", "warn"], ["module", "warn"], ["recorder", "warn"],
 ]);
 
-const eventColumns = [
+const eventColumns = (status) => [
   [t("Time"), "time quiet", (event) => moment(event.time)],
-  [t("Kind"), "state", (event) => badge(eventTones.get(event.kind) ?? "idle", eventText(event))],
+  [t("Kind"), "state", (event) => badge(eventTones.get(event.kind) ?? "idle", eventText(event, status))],
   [t("Subject"), "subject", (event) => event.subject],
   [t("What happened"), "text", (event) => event.text],
   [t("Who"), "who quiet", (event) => event.who],
@@ -29,16 +29,16 @@ export const eventsView = {
   title: t("Events"),
   load: ({ api, status, parameters }) =>
     status.recorder && api("events", { limit: EVENTS_SHOWN, kind: parameters.kind }, EVENTS_PERIOD_MS),
-  draw(data, { parameters }) {
+  draw(data, { parameters, status }) {
     if (!data) return recorderIsOff();
     const only = (text, kind) => [text, link("events", { kind }), parameters.kind === kind];
     return [
       h("div.tools",
         choices([only(t("All")), only(t("Limits"), "limit"), only(t("Signals"), "signal"),
           only(t("Link down"), "link_down"), only(t("Outputs"), "output"),
-          only(t("Commands"), "command")]),
+          only(t("Commands"), "command"), !areAllRacks(status) && only(t("Messages"), "message")]),
         h("span.aside", t("newest first, up to {n}", { n: EVENTS_SHOWN }))),
-      data.events.length ? table("log", eventColumns, [...data.events].reverse())
+      data.events.length ? table("log", eventColumns(status), [...data.events].reverse())
         : note(t("No such event has been recorded yet.")),
     ];
   },
@@ -109,11 +109,12 @@ export const mastersView = {
   },
 };
 
-const blockColumns = [
-  [t("Rack"), "wide", (row) => row.rack.name],
+const blockColumns = (status) => [
+  [deviceHeading(status), "wide", (row) => row.rack.name],
   [t("Unit id"), "number", (row) => row.rack.unit_id],
   [t("Block"), "name", (row) => [h("span", row.name), h("small", moduleText(row))]],
-  [t("Addresses"), "number", ({ base }) => (base === null ? t("unmapped") : `${base}–${base + 99}`)],
+  [t("Addresses"), "number", ({ base, size = 100 }) =>
+    (base === null ? t("unmapped") : `${base}–${base + size - 1}`)],
 ];
 
 // The form that the user's spreadsheet expects stands out.
@@ -129,10 +130,13 @@ function downloads(heading, text, filter, file) {
     button("JSON", "map", {}, false, file));
 }
 
+const ownBlocks = ({ name, blocks = [] }) =>
+  blocks.map((block) => ({ ...block, name, description: driverText(block.description) }));
+
 export const mapView = {
   title: t("Map"),
   load: ({ status }) => status.racks.flatMap((rack) =>
-    [{ name: rack.name, description: t("status and commands"), base: 0 }, ...rack.modules]
+    [{ name: rack.name, description: t("status and commands"), base: 0 }, ...rack.modules, ...ownBlocks(rack)]
       .map((block) => ({ ...block, rack })).sort((a, b) => (a.base ?? 1e5) - (b.base ?? 1e5))),
   draw: (blocks, { status }) => [
     status.racks.some((rack) => rack.tags > 0) && downloads(t("The tags alone, for a SCADA"),
@@ -141,6 +145,6 @@ export const mapView = {
     downloads(t("Every address in use"),
       t("Each row has the name, unit id, table, 0-based address, 1-based reference, type, access and unit."),
       {}, "mpsu-map.json"),
-    table("blocks", blockColumns, blocks),
+    table("blocks", blockColumns(status), blocks),
   ],
 };

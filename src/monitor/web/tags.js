@@ -2,7 +2,7 @@
 
 import { ABOVE, BELOW, GOOD, SIGNAL_FAULT, address, qualityText, toneOf, withScan } from "./codes.js";
 import { badge, breakable, choices, h, link, loadPage, note, pager, table } from "./dom.js";
-import { duration, exact, fixed } from "./format.js";
+import { duration, exact, fixed, significant } from "./format.js";
 import { t } from "./language.js";
 
 // In characters, with the unit.
@@ -30,7 +30,7 @@ export function tagBadge(tag) {
 
 export const valueText = (tag, value) =>
   tag.states?.[value] ?? (tag.type === "bit" ? [t("off"), t("on")][value] : null) ??
-    fixed(value, tag.decimals);
+    ("decimals" in tag ? fixed(value, tag.decimals) : significant(value));
 
 // A tag keeps the room that it has once needed, so that a changing value does not shake the page.
 function isLong({ name, unit, states }, text) {

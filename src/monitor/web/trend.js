@@ -1,5 +1,6 @@
 // The Trends view. Its tags and its range are in the address, so it can be bookmarked.
 
+import { collectedChannels } from "./api.js";
 import { chartNode, showChart } from "./chart.js";
 import { withScan } from "./codes.js";
 import { h, link, note } from "./dom.js";
@@ -24,11 +25,23 @@ const goneTag = (name, unit = "", description = "") =>
 async function describe({ api, status }, name) {
   const gone = goneTag(name);
   try {
-    return withScan((await api("values", { name })).values.filter(({ source }) => source), status)[0] ?? gone;
+    const { values } = await api("values", { name });
+    const channel = values.find((one) => one.name === name && "slot" in one);
+    return channel ? { ...channel, description: "" }
+      : withScan(values.filter(({ source }) => source), status)[0] ?? gone;
   } catch (error) {
     if (!error.isRefusal) throw error;
     return gone;
   }
+}
+
+// The recorded tags, and then the channels that were collected from devices.
+async function listRecorded({ api, status, parameters: { search = "" } }) {
+  const { tags, total } = await api("tags", { recorded: 1, search, limit: TAGS_LISTED }, LIST_PERIOD_MS);
+  const channels = (await collectedChannels(status))
+    .filter((name) => name.toLowerCase().includes(search.toLowerCase()) && !tags.some((tag) => tag.name === name));
+  const listed = channels.slice(0, TAGS_LISTED).map((name) => ({ name, description: t("collected from the device") }));
+  return { tags: [...tags, ...listed], total: total + channels.length };
 }
 
 function picker({ tags, total }, chosen, context) {
@@ -95,8 +108,7 @@ export const trendsView = {
   title: t("Trends"),
   async load({ api, status, parameters }) {
     if (!status.recorder) return null;
-    const list =
-      await api("tags", { recorded: 1, search: parameters.search, limit: TAGS_LISTED }, LIST_PERIOD_MS);
+    const list = await listRecorded({ api, status, parameters });
     const chosen = [...new Set(parameters.tag)].slice(0, MOST_TAGS);
     const names = chosen.length ? chosen : list.tags.slice(0, 1).map(({ name }) => name);
     return { list, chosen, tags: await Promise.all(names.map((name) => describe({ api, status }, name))) };

@@ -1,7 +1,7 @@
 // What is wrong beside the tags' alarms, and the verdict that sums up both.
 
 import {
-  MODULES_CHANGED, RESTARTING, RESTART_FAILED, qualityText, storeText, toneOf,
+  MODULES_CHANGED, RESTARTING, RESTART_FAILED, hasChannels, qualityText, storeText, toneOf,
 } from "./codes.js";
 import { h, link } from "./dom.js";
 import { day } from "./format.js";
@@ -14,15 +14,25 @@ export const moduleTone = (module) => (module.known ? toneOf(module) : "idle");
 function linkTrouble(rack) {
   if (rack.wrong_rack) return [t("Wrong rack"), rack.trouble];
   if (!rack.link_up) return [t("Link down"), rack.trouble];
+  if (hasChannels(rack)) return [t("Not ready"), rack.channels.length === 0 && t("Its channels are not known yet.")];
   return [t("Not ready"),
     rack.state === RESTARTING ? t("It is restarting.") : t("Its modules are not known yet.")];
 }
+
+// A channel that was deleted keeps its slot for good, and is then no lasting trouble.
+const failingParts = (rack) => (hasChannels(rack)
+  ? rack.channels.filter((channel) => channel.present && toneOf(channel) === "bad")
+  : rack.modules.filter((module) => moduleTone(module) === "bad"));
 
 function rackTroubles(rack) {
   const trouble = (tone, brief, detail) =>
     ({ tone, brief, rack, text: `${rack.name}: ${brief.toLowerCase()}.`, detail });
   const isServing = rack.trouble === null;
-  const failing = rack.modules.filter((module) => isServing && moduleTone(module) === "bad");
+  const failing = isServing ? failingParts(rack) : [];
+  const n = failing.length;
+  const [someBad, changed] = hasChannels(rack)
+    ? [t("{n} channel bad|{n} channels bad", { n }), t("Channels changed")]
+    : [t("{n} module bad|{n} modules bad", { n }), t("Modules changed")];
   return [
     !isServing && trouble("bad", ...linkTrouble(rack)),
     rack.watchdog_tripped && trouble("bad", t("Watchdog tripped"), rack.watchdog_latched
@@ -30,10 +40,8 @@ function rackTroubles(rack) {
       : t("The outputs go to their safe values. Acknowledge with mpsuctl ack.")),
     rack.store_fault !== 0 && trouble("bad", t("Store fault"), storeText(rack)),
     rack.state === RESTART_FAILED && trouble("bad", t("Restart failed")),
-    failing.length > 0 && trouble("bad", t("{n} module bad|{n} modules bad", { n: failing.length }),
-      failing.map((module) => `${module.name}: ${qualityText(module)}`).join("; ")),
-    rack.state === MODULES_CHANGED && trouble("warn", t("Modules changed"),
-      t("Check them, then acknowledge with mpsuctl ack.")),
+    n > 0 && trouble("bad", someBad, failing.map((part) => `${part.name}: ${qualityText(part)}`).join("; ")),
+    rack.state === MODULES_CHANGED && trouble("warn", changed, t("Check them, then acknowledge with mpsuctl ack.")),
     rack.scan_stopped && trouble("warn", t("Scan stopped"), t("Start it with mpsuctl resume.")),
   ].filter(Boolean);
 }
