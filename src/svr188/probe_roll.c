@@ -7,7 +7,7 @@
 #define LONG_WAIT (500 * MILLISECOND)
 
 /* A late reply that collides with a request is from one of the last few addresses. */
-enum { SUSPECTS_OF_A_GARBLE = 4, MOST_ASKED_AGAIN = 16, REQUEST_CHARACTERS = 8 };
+enum { SUSPECTS_OF_A_GARBLE = 4, MOST_ASKED_AGAIN = 16, CONFIRMATIONS = 4, REQUEST_CHARACTERS = 8 };
 
 static bool is_identified(const struct svr188_attendee *attendee)
 {
@@ -42,6 +42,9 @@ static void credit(struct svr188_roll *roll, const struct svr188_line *line)
         attendee->presence = presence;
         attendee->has_checksum = has_checksum;
         memcpy(attendee->identity, reply.text, sizeof attendee->identity);
+    }
+    if (presence > attendee->told) {
+        attendee->told = presence;
         struct error news;
         error_set(&news, "address %u %s%s", address,
                   presence == SVR188_REFUSES ? "refuses" : "answers ", reply.text);
@@ -119,6 +122,26 @@ static bool ask_doubtful_again(struct svr188_roll *roll, usec_t wait)
     return true;
 }
 
+/* One flipped bit in a reply's address makes a unit where there is none, or one of another mode. */
+static bool confirm_units(struct svr188_roll *roll, usec_t wait)
+{
+    for (unsigned address = roll->search->first_address; address <= roll->search->last_address;
+         address++) {
+        struct svr188_attendee *attendee = &roll->at[address];
+        if (attendee->presence != SVR188_UNIT) {
+            continue;
+        }
+        bool has_checksum = attendee->has_checksum;
+        attendee->presence = SVR188_SILENT;
+        for (unsigned i = 0; i < CONFIRMATIONS && attendee->presence != SVR188_UNIT; i++) {
+            if (!ask(roll, address, has_checksum != (i == CONFIRMATIONS - 1), wait)) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
 bool svr188_call_roll(struct svr188_roll *roll)
 {
     const struct device_search *search = roll->search;
@@ -126,5 +149,6 @@ bool svr188_call_roll(struct svr188_roll *roll)
                   port_wire_time(search->port, REQUEST_CHARACTERS);
     return sweep(roll, false, wait) && sweep(roll, true, wait) &&
            listen_until(roll, clock_now() + LONG_WAIT, 0) &&
-           ask_doubtful_again(roll, usec_max(wait, LONG_WAIT));
+           ask_doubtful_again(roll, usec_max(wait, LONG_WAIT)) &&
+           confirm_units(roll, usec_max(wait, 2 * LONG_WAIT));
 }

@@ -9,6 +9,7 @@ enum svr188_presence { SVR188_SILENT, SVR188_REFUSES, SVR188_STRANGER, SVR188_UN
 
 struct svr188_attendee {
     enum svr188_presence presence;
+    enum svr188_presence told; /* in the progress */
     bool has_checksum;
     bool was_sent_checksum;
     bool is_suspected; /* of having sent what was garbled */

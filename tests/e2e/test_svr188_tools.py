@@ -45,9 +45,9 @@ def test_the_probe_finds_units_in_either_mode_and_only_reads(plant):
     assert "no faults" in run(BUILD / "mpsud", "--check", "-c", config).stdout
 
 
-def test_the_probe_lists_other_devices_and_asks_again_after_a_garble():
+def test_the_probe_lists_other_devices_and_trusts_no_single_reply():
     replies = {b"$01M": [b"!014017\r"] * 2, b"$02M": [b"!\x01\r", b"!024520\r"],
-               b"$03M": [b"?03\r"]}
+               b"$03M": [b"!03SVR188\r", *[b"?03\r"] * 3], b"$03MD4": [b"?03\r"]}
     heard = []
 
     def serve():
