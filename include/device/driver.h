@@ -111,6 +111,7 @@ struct device_driver {
     const struct device_channels *channels;
     const struct map_blocks *blocks;  /* see map/blocks.h */
     const struct report_views *views; /* see report/views.h */
+    const struct device_probe *probe; /* optional; see device/probe.h */
 };
 
 #endif

@@ -6,9 +6,6 @@
 
 #include "port/port.h"
 
-/* The kinds in config/registry.h whose folder also defines NAME_probe. */
-#define EACH_PROBED_KIND(KIND) KIND(svr188)
-
 struct device_search {
     const struct port_settings *port;
     unsigned first_address;

@@ -4,14 +4,10 @@
 
 #define DECLARE_DRIVER(name) extern const struct device_driver name##_driver;
 #define LIST_DRIVER(name) [SECTION_OF(name)] = &name##_driver,
-#define DECLARE_PROBE(name) extern const struct device_probe name##_probe;
-#define LIST_PROBE(name) [SECTION_OF(name)] = &name##_probe,
 
 EACH_DEVICE_KIND(DECLARE_DRIVER)
-EACH_PROBED_KIND(DECLARE_PROBE)
 
 static const struct device_driver *const drivers[SECTION_KINDS] = {EACH_DEVICE_KIND(LIST_DRIVER)};
-static const struct device_probe *const probes[SECTION_KINDS] = {EACH_PROBED_KIND(LIST_PROBE)};
 
 const struct device_driver *drivers_find(const struct config_kind *kind)
 {
@@ -20,13 +16,13 @@ const struct device_driver *drivers_find(const struct config_kind *kind)
 
 const struct device_probe *drivers_probe(const struct config_kind *kind)
 {
-    return probes[kind->section];
+    return drivers[kind->section]->probe;
 }
 
 const struct config_kind *drivers_find_probed(const char *word)
 {
     for (enum section_kind kind = SECTION_FIRST_DEVICE; kind < SECTION_PAST_DEVICES; kind++) {
-        if (probes[kind] != NULL && strcmp(config_kind_of(kind)->rule.word, word) == 0) {
+        if (drivers[kind]->probe != NULL && strcmp(config_kind_of(kind)->rule.word, word) == 0) {
             return config_kind_of(kind);
         }
     }
@@ -37,7 +33,7 @@ struct error drivers_list_probed(void)
 {
     struct error words = {0};
     for (enum section_kind kind = SECTION_FIRST_DEVICE; kind < SECTION_PAST_DEVICES; kind++) {
-        if (probes[kind] != NULL) {
+        if (drivers[kind]->probe != NULL) {
             error_set(&words, "%s%s%s", words.text, words.text[0] != '\0' ? " or " : "",
                       config_kind_of(kind)->rule.word);
         }

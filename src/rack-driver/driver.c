@@ -141,4 +141,5 @@ static const struct device_jobs jobs = {
     .set_total = set_total,
 };
 
-const struct device_driver rack_driver = {&life, &jobs, &rack_channels, &rack_blocks, &rack_views};
+const struct device_driver rack_driver = {&life,        &jobs,       &rack_channels,
+                                          &rack_blocks, &rack_views, NULL};

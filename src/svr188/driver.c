@@ -148,5 +148,5 @@ static const struct device_life life = {open_unit,   start,      request_stop,
                                         has_stopped, close_unit, is_alive,
                                         reconfigure, observe,    svr188_warn_of_strays};
 
-const struct device_driver svr188_driver = {&life, &svr188_jobs, &svr188_channels, &svr188_blocks,
-                                            &svr188_views};
+const struct device_driver svr188_driver = {&life,          &svr188_jobs,  &svr188_channels,
+                                            &svr188_blocks, &svr188_views, &svr188_probe};

@@ -34,7 +34,7 @@ def test_the_page_knows_the_daemons_codes():
         return re.findall(r't\("(.*?)"\)', source)
 
     assert table("QUALITIES") == texts("device/texts.c", r'\[QUALITY_\w+\] = "(.*)"')
-    assert table("STORE_FAULTS") == texts("device/texts.c", r'\[DEVICE_STORE_\w+\] = "(.*)"')[1:]
+    assert table("STORE_FAULTS") == texts("device/texts.c", r'\[DEVICE_STORE_\w+\] =\s+"(.*)"')[1:]
     assert table("SELF_TESTS") == texts("mpsu/codes.c", r'^ +"(.*)",$')
     assert set(table("EVENT_KINDS")) == {
         kind.replace("_", " ") for kind in texts("base/journal.c", r'\] = "(\w+)"')}
