@@ -130,14 +130,17 @@ static void take_record(struct svr188_collector *collector, const struct svr188_
     }
 }
 
-/* All but its last field, which is the count, in plain ASCII. */
-static struct archive_mark identity_of_text(const char *text)
+/* All but its last field, in plain ASCII. That field is the count, or else *remaining is 0. */
+static struct archive_mark identity_of_text(const char *text, uint32_t *remaining)
 {
     size_t length = strlen(text);
     while (length > 0 && text[length - 1] == ' ') {
         length--;
     }
     const char *last_space = memrchr(text, ' ', length);
+    double count = 0;
+    svr188_parse_value(last_space != NULL ? last_space : "", &count);
+    *remaining = count > 0 && count <= UINT32_MAX ? (uint32_t)count : 0;
     struct archive_mark identity;
     snprintf(identity.text, sizeof identity.text, "\"%.*s\"",
              (int)(last_space != NULL ? (size_t)(last_space - text) : length), text);
@@ -154,21 +157,20 @@ static struct archive_mark identity_of_text(const char *text)
 static bool take_unreadable(struct svr188_collector *collector, const struct svr188_result *result,
                             usec_t now)
 {
-    const struct archive_mark identity = identity_of_text(result->text);
+    uint32_t remaining;
+    const struct archive_mark identity = identity_of_text(result->text, &remaining);
     bool is_same = strcmp(identity.text, collector->unreadable.text) == 0;
     collector->unreadable = identity;
     collector->unreadable_count = is_same ? collector->unreadable_count + 1 : 1;
     if (collector->unreadable_count < TRIES_AT_UNREADABLE) {
         return false;
     }
-    uint32_t unread = collector->unread;
-    if (arrive(collector, result, &identity, 0, now)) {
+    if (arrive(collector, result, &identity, remaining, now)) {
         struct error text;
         error_set(&text, "a %s that could not be read: %s",
                   collector->is_for_messages ? "message" : "sample", identity.text);
         put_message(collector, "", clock_utc(), text.text);
     }
-    collector->unread = unread;
     return true;
 }
 

@@ -23,7 +23,7 @@ static void set_scanning(struct svr188_unit *unit, bool is_stopped)
             svr188_forget_reading(&image->entries[i], QUALITY_NOT_READ);
         }
     }
-    svr188_polling_drop(&unit->polling, NULL);
+    svr188_polling_drop(&unit->polling);
 }
 
 /* Returns what it has done, or NULL if there was nothing to do. */

@@ -51,11 +51,9 @@ struct svr188_request svr188_polling_request(struct svr188_polling *polling)
                                    .name = polling->image->entries[polling->entry].name};
 }
 
-void svr188_polling_drop(struct svr188_polling *polling, const struct svr188_entry *entry)
+void svr188_polling_drop(struct svr188_polling *polling)
 {
-    if (entry == NULL || entry == &polling->image->entries[polling->entry]) {
-        polling->awaits_status = false;
-    }
+    polling->awaits_status = false;
 }
 
 static usec_t next_due(const struct svr188_entry *entry, usec_t now, usec_t unit_time)
@@ -109,6 +107,11 @@ static void note_status(const struct svr188_polling *polling, const struct svr18
 static void publish(struct svr188_polling *polling, int16_t status, usec_t now, usec_t unit_time)
 {
     struct svr188_entry *entry = &polling->image->entries[polling->entry];
+    if (entry->value_at > polling->asked_at) {
+        /* A write came between. To begin anew would let a flood of them stop all polling. */
+        polling->value = entry->value;
+        polling->asked_at = entry->value_at;
+    }
     note_status(polling, entry, status);
     entry->status = status;
     entry->has_status = true;

@@ -32,7 +32,7 @@ struct svr188_request svr188_polling_request(struct svr188_polling *polling);
 enum svr188_poll_news svr188_polling_take(struct svr188_polling *polling,
                                           const struct svr188_result *result, usec_t now,
                                           usec_t unit_time);
-/* A value of the entry that still waits for its status is out of date. NULL stands for any. */
-void svr188_polling_drop(struct svr188_polling *polling, const struct svr188_entry *entry);
+/* A value that still waits for its status is out of date. */
+void svr188_polling_drop(struct svr188_polling *polling);
 
 #endif

@@ -3,7 +3,7 @@
 #include <string.h>
 
 /* Should a unit not answer in order after all, a reply that never came could pass for another of
- * its form. For this long, such a reply counts only if a mark follows it at once. */
+ * its form. Replies of that form are held for this long. */
 #define UNSEEN_FOR (60 * SECOND)
 
 enum form { FORM_MARK, FORM_NUMBER, FORM_BLANK, FORM_FRAME, FORM_RECORD };
@@ -37,6 +37,11 @@ struct svr188_request svr188_step_mark(const struct svr188_step *step)
 bool svr188_step_needs_mark(const struct svr188_step *step)
 {
     return !step->is_in_step || step->is_held;
+}
+
+bool svr188_step_has_just_confirmed(const struct svr188_step *step)
+{
+    return step->last.kind == SVR188_ANSWER && svr188_is_blank(step->last.text);
 }
 
 void svr188_step_send(struct svr188_step *step, const struct svr188_request *request, usec_t now,
@@ -84,28 +89,35 @@ static bool hear_mark(struct svr188_step *step, bool is_count, usec_t now,
         return false;
     }
     step->is_in_step = true;
+    step->last.kind = SVR188_GARBLED;
     if (step->missing_form != 0) {
         step->unseen_forms =
             (now < step->unseen_until ? step->unseen_forms : 0) | step->missing_form;
         step->unseen_until = now + UNSEEN_FOR;
         step->missing_form = 0;
     }
-    return finish(step, MPSU_DONE, result);
+    return finish(step, step->is_held ? step->result.code : MPSU_DONE, result);
+}
+
+static bool may_be_stray(const struct svr188_step *step, const struct svr188_reply *reply,
+                         usec_t now)
+{
+    /* Any request may get a refusal. */
+    bool fits_unseen =
+        reply->kind == SVR188_REFUSAL || (step->unseen_forms & form_bit(step->asked)) != 0;
+    return (now < step->unseen_until && fits_unseen) ||
+           (reply->kind == step->last.kind && strcmp(reply->text, step->last.text) == 0);
 }
 
 static bool hear_awaited(struct svr188_step *step, const struct svr188_reply *reply, usec_t now,
                          struct svr188_result *result)
 {
-    if (reply->kind == SVR188_REFUSAL) {
-        return finish(step, MPSU_REFUSED, result);
-    }
+    step->result.code = reply->kind == SVR188_REFUSAL ? MPSU_REFUSED : MPSU_DONE;
     memcpy(step->result.text, reply->text, sizeof step->result.text);
-    if (now < step->unseen_until && (step->unseen_forms & form_bit(step->asked)) != 0) {
-        step->is_waiting = false;
-        step->is_held = true;
-        return false;
-    }
-    return finish(step, MPSU_DONE, result);
+    step->is_waiting = false;
+    step->is_held = may_be_stray(step, reply, now);
+    step->last = *reply;
+    return !step->is_held && finish(step, step->result.code, result);
 }
 
 bool svr188_step_hear(struct svr188_step *step, const struct svr188_reply *reply, usec_t now,

@@ -2,7 +2,9 @@
  *
  * A unit answers in order. After any doubt it is therefore asked for a *mark*, a reply that is
  * known by its content, and all that comes before the mark is dropped. There are two kinds of mark,
- * which take turns, so that a late one from the last doubt cannot end this one. */
+ * which take turns, so that a late one from the last doubt cannot end this one.
+ *
+ * A reply that could be a stray is *held*: it counts only if a mark is the next thing to come. */
 #ifndef SVR188_STEP_H
 #define SVR188_STEP_H
 
@@ -27,6 +29,7 @@ struct svr188_step {
     usec_t deadline;
     struct svr188_result result; /* under way, or held for its mark */
     bool is_held;
+    struct svr188_reply last; /* that was taken since the last mark, and might come twice */
 
     unsigned missing_form; /* a bit for that of the reply that has not come, until the next mark */
     unsigned unseen_forms; /* of replies that never came, and might yet */
@@ -37,6 +40,8 @@ struct svr188_step {
 struct svr188_request svr188_step_mark(const struct svr188_step *step);
 /* Whether nothing else may be sent. */
 bool svr188_step_needs_mark(const struct svr188_step *step);
+/* Whether a repeat of the last reply would pass for the confirmation of a write. */
+bool svr188_step_has_just_confirmed(const struct svr188_step *step);
 bool svr188_is_mark(enum svr188_command command);
 
 void svr188_step_send(struct svr188_step *step, const struct svr188_request *request, usec_t now,

@@ -5,7 +5,7 @@
 
 #define LEAST_PATIENCE (200 * MILLISECOND)
 
-enum { PATIENCE_IN_LATENCIES = 4 };
+enum { PATIENCE_IN_LATENCIES = 4, WRITES_PER_FAIR_TURN = 5 };
 
 static void trace_line(const struct svr188_traffic *traffic, const struct svr188_seat *seat,
                        const struct svr188_line *line, enum mpsu_result result, usec_t now)
@@ -69,6 +69,7 @@ usec_t svr188_traffic_keep_time(struct svr188_traffic *traffic, usec_t now)
         const struct svr188_step *step = &seat->unit->step;
         if (step->is_waiting && now >= step->deadline) {
             trace_line(traffic, seat, &(struct svr188_line){0}, MPSU_RECEIVE_TIMEOUT, now);
+            seat->latency = 0; /* or a slow unit would go on holding the line when it is dead */
         }
         next = usec_min(next, svr188_unit_keep_time(seat->unit, now));
     }
@@ -83,7 +84,7 @@ static bool goes_before(const struct svr188_seat *a, const struct svr188_seat *b
                         enum svr188_work work, uint64_t turn_count)
 {
     /* Priority masters' writes go first, but no other waits for ever. */
-    if (work == SVR188_WRITING && turn_count % 5 != 0) {
+    if (work == SVR188_WRITING && (turn_count + 1) % WRITES_PER_FAIR_TURN != 0) {
         bool is_urgent = svr188_writes_have_priority(&a->unit->writes);
         if (is_urgent != svr188_writes_have_priority(&b->unit->writes)) {
             return is_urgent;
@@ -159,6 +160,24 @@ static struct svr188_seat *seat_at(struct svr188_traffic *traffic, uint8_t addre
     return NULL;
 }
 
+/* A reply that was cut short has no end, so another unit's late one may have run into it. */
+static bool holds_another_reply(struct svr188_traffic *traffic, const struct svr188_seat *sender,
+                                const struct svr188_line *line)
+{
+    enum { HEAD_SIZE = 3 };
+    for (size_t at = 1; at + HEAD_SIZE <= line->size; at++) {
+        if (line->bytes[at] == '!' || line->bytes[at] == '?') {
+            struct svr188_line head = {.size = HEAD_SIZE};
+            memcpy(head.bytes, line->bytes + at, HEAD_SIZE);
+            const struct svr188_seat *other = seat_at(traffic, svr188_sender(&head));
+            if (other != NULL && other != sender && other->unit->step.is_waiting) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
 void svr188_traffic_hear(struct svr188_traffic *traffic, const struct svr188_line *line, usec_t now)
 {
     /* What is nobody's may be the spoiled reply of the unit that was asked last. */
@@ -169,11 +188,13 @@ void svr188_traffic_hear(struct svr188_traffic *traffic, const struct svr188_lin
     }
     trace_line(traffic, seat, line, MPSU_DONE, now);
     struct svr188_reply reply = {.kind = SVR188_GARBLED};
-    if (sender != NULL) {
+    if (sender != NULL && !holds_another_reply(traffic, sender, line)) {
         reply = svr188_decode(line, seat->unit->config->checksum);
     }
     if (sender != NULL && seat->unit->step.is_waiting) {
-        seat->latency = usec_max(now - seat->sent_until, seat->latency * 3 / 4);
+        /* By steps, since one late reply does not make a slow unit. */
+        usec_t waited = usec_min(now, patience_ends_at(seat)) - seat->sent_until;
+        seat->latency = usec_max(waited, seat->latency * 3 / 4);
     }
     if (sender != NULL || seat->unit->step.is_waiting) {
         svr188_unit_hear(seat->unit, &reply, now);

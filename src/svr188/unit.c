@@ -61,17 +61,15 @@ static struct svr188_request collecting_request(struct svr188_unit *unit, usec_t
 static struct svr188_request choose_request(struct svr188_unit *unit, enum svr188_work work,
                                             usec_t now)
 {
-    if (svr188_step_needs_mark(&unit->step) || work == SVR188_SEARCHING) {
+    if (svr188_step_needs_mark(&unit->step) || work == SVR188_SEARCHING ||
+        (work == SVR188_WRITING && svr188_step_has_just_confirmed(&unit->step))) {
         return svr188_step_mark(&unit->step);
     }
     unit->work = work;
-    if (work != SVR188_WRITING) {
-        return work == SVR188_LIVE ? live_request(unit, now) : collecting_request(unit, now);
+    if (work == SVR188_WRITING) {
+        return svr188_writes_request(&unit->writes);
     }
-    const struct svr188_entry *output;
-    const struct svr188_request request = svr188_writes_request(&unit->writes, &output);
-    svr188_polling_drop(&unit->polling, output);
-    return request;
+    return work == SVR188_LIVE ? live_request(unit, now) : collecting_request(unit, now);
 }
 
 struct svr188_request svr188_unit_ask(struct svr188_unit *unit, enum svr188_work work, usec_t now)
@@ -167,7 +165,7 @@ static void go_down(struct svr188_unit *unit)
             svr188_forget_reading(&unit->image.entries[i], QUALITY_NOT_READ);
         }
     }
-    svr188_polling_drop(&unit->polling, NULL);
+    svr188_polling_drop(&unit->polling);
     unit->clock = (struct svr188_clock_check){.config = unit->config};
     svr188_collector_lose_place(&unit->collectors[0]);
     svr188_collector_lose_place(&unit->collectors[1]);
@@ -201,6 +199,10 @@ static void settle(struct svr188_unit *unit, const struct svr188_result *result,
     if (!hand_out(unit, result, now)) {
         svr188_step_doubt(&unit->step);
         unit->last_result = MPSU_BAD_DATA;
+    }
+    if (!unit->step.is_in_step) {
+        /* It may have been a write, which has changed the value that waits for its status. */
+        svr188_polling_drop(&unit->polling);
     }
     /* A refusal is how a unit says that an archive is empty, or a channel inactive. */
     unit->failed_exchanges += unit->last_result != MPSU_DONE && unit->last_result != MPSU_REFUSED;

@@ -172,13 +172,12 @@ static struct device_job *choose(struct svr188_writes *writes)
     return job;
 }
 
-struct svr188_request svr188_writes_request(struct svr188_writes *writes,
-                                            const struct svr188_entry **entry)
+struct svr188_request svr188_writes_request(struct svr188_writes *writes)
 {
     writes->on_line = choose(writes);
     const struct device_action *action = &writes->on_line->actions[writes->on_line->next_action];
-    *entry = &writes->image->entries[action->word];
-    return (struct svr188_request){SVR188_WRITE_VALUE, (*entry)->name, action->real};
+    return (struct svr188_request){SVR188_WRITE_VALUE, writes->image->entries[action->word].name,
+                                   action->real};
 }
 
 static void confirm(struct svr188_writes *writes, const struct device_job *job,
@@ -186,14 +185,14 @@ static void confirm(struct svr188_writes *writes, const struct device_job *job,
 {
     double value = result->request.number;
     /* A PLC may write the same in every cycle, and the unit may print it with fewer digits. */
-    if (entry->written != value || entry->fault != QUALITY_GOOD ||
+    if (entry->written != value || (entry->fault != QUALITY_GOOD && !entry->has_status) ||
         fabs(entry->value - value) > fabs(value) * 1e-3) {
         svr188_notice_write(writes->notices, svr188_channel_of(entry), value, job->origin.name);
     }
     entry->written = entry->value = value;
     entry->value_at = result->asked_at;
-    entry->fault = QUALITY_GOOD;
-    /* Its status may follow the value. */
+    /* Its status may follow the value, but a bad one stands until it has been read again. */
+    entry->fault = entry->has_status ? entry->fault : QUALITY_GOOD;
     entry->due = usec_min(entry->due, result->asked_at + SECOND);
 }
 

@@ -38,9 +38,8 @@ usec_t svr188_writes_tidy(struct svr188_writes *writes, usec_t now);
 void svr188_writes_refuse_waiting(struct svr188_writes *writes, enum device_outcome outcome);
 bool svr188_writes_have_priority(const struct svr188_writes *writes);
 
-/* For a queue that has been tidied, and is not empty. *entry is the output. */
-struct svr188_request svr188_writes_request(struct svr188_writes *writes,
-                                            const struct svr188_entry **entry);
+/* For a queue that has been tidied, and is not empty. */
+struct svr188_request svr188_writes_request(struct svr188_writes *writes);
 /* False if an answer did not have the form. */
 bool svr188_writes_take(struct svr188_writes *writes, const struct svr188_result *result);
 
