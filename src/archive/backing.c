@@ -12,7 +12,8 @@ static const char links_query[] =
     "SELECT * FROM (SELECT c.id, unit, first_id, time, 0, l.id AS place, a0, a1, a2, a3"
     " FROM links l LEFT JOIN channels c ON c.name = l.channel WHERE tag = ?1"
     " ORDER BY l.id DESC LIMIT ?2)"
-    " UNION ALL SELECT id, '', 0, 0, 1, 0, 0, 1, 0, 0 FROM channels WHERE name = ?1 ORDER BY place";
+    " UNION ALL SELECT id, '', 0, 0, 1, 0, 0, 1, 0, 0 FROM channels WHERE name = ?1"
+    " AND NOT EXISTS (SELECT 1 FROM series WHERE tag = ?1) ORDER BY place";
 
 struct archive_backing archive_backing_load(struct archive_reader *reader, const char *tag)
 {

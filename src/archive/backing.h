@@ -1,5 +1,5 @@
 /* The collected channels that stand in for a tag in its gaps, as the file's links tell. A channel's
- * own name counts as a tag that is all gap. */
+ * own name counts as a tag that is all gap, unless a real tag has that name. */
 #ifndef ARCHIVE_BACKING_H
 #define ARCHIVE_BACKING_H
 

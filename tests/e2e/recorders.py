@@ -65,3 +65,8 @@ class Recorders(Sim):
     def section(self, keys="", name=None, address=1):
         return (f"[svr188 {name or self.name}]\nport = {self.port}\nbaud = {self.baud or 115200}\n"
                 f"address = {address}\n{keys}\n")
+
+
+def serve(plant, bus, keys="", extra="", **options):
+    """A gateway with no rack, for the unit at address 1."""
+    return plant.gateway(extra=bus.section(keys) + extra, **options)
