@@ -164,9 +164,10 @@ static struct device_job *choose(struct svr188_writes *writes)
     }
     struct device_job *urgent = queue_choose(&writes->queue, true);
     struct device_job *ordinary = queue_choose(&writes->queue, false);
-    bool yields = ordinary != NULL && writes->priority_streak >= PRIORITY_JOBS_IN_A_ROW;
-    struct device_job *job = urgent != NULL && !yields ? urgent : ordinary;
-    writes->priority_streak = job == urgent && ordinary != NULL ? writes->priority_streak + 1 : 0;
+    bool overtakes =
+        ordinary != NULL && urgent != NULL && writes->priority_streak < PRIORITY_JOBS_IN_A_ROW;
+    writes->priority_streak = overtakes ? writes->priority_streak + 1 : 0;
+    struct device_job *job = ordinary == NULL || overtakes ? urgent : ordinary;
     queue_begin(&writes->queue, job);
     claim(writes->image, job);
     return job;

@@ -5,7 +5,7 @@ import re
 import shutil
 import struct
 
-from harness import ROOT, Refused, exception_of, wait_for, wait_until
+from harness import ROOT, exception_of, wait_for, wait_until
 from recorders import DESTRUCTIVE, Recorders, channel, serve
 
 VALUES, STATUSES, QUALITIES = 1000, 1200, 1300

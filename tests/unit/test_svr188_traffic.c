@@ -21,7 +21,7 @@ struct master {
     unsigned last_place; /* among all confirmed writes */
 };
 
-/* A global, since the stand-ins below are given no context. */
+/* NOLINTBEGIN(cppcoreguidelines-avoid-non-const-global-variables): stand-ins get no context */
 static struct {
     struct field field;
     struct master masters[6];
@@ -34,6 +34,7 @@ static struct {
 } world;
 
 static struct field *const field = &world.field;
+/* NOLINTEND(cppcoreguidelines-avoid-non-const-global-variables) */
 
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 usec_t __wrap_clock_now(void);

@@ -77,7 +77,7 @@ static void reply(struct field *field, struct field_unit *unit, struct svr188_li
     } else if (fault == FAULT_SPOILED) {
         /* Only a checksum can tell one digit from another. */
         uint8_t *byte = &line.bytes[field_draw(field, (unsigned)line.size - 1)];
-        *byte = unit->model.has_checksum ? (uint8_t)(*byte ^ 1U << field_draw(field, 8)) : 1;
+        *byte = (uint8_t)(unit->model.has_checksum ? *byte ^ 1U << field_draw(field, 8) : 1);
     } else if (fault == FAULT_OVERTAKEN) {
         post(field, &line, at + unit->delay);
         return;
