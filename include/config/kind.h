@@ -12,7 +12,8 @@ struct config_kind {
     const char *name_example;   /* of a channel, for messages */
     const struct key *keys;     /* CONFIG_DEVICE_KEYS, and its own */
     size_t key_count;
-    size_t size; /* of its section's struct, which begins with a struct config_device */
+    size_t size;          /* of its section's struct, which begins with a struct config_device */
+    const void *defaults; /* such a struct, for its own keys; NULL for all zeros */
 
     bool (*parse_channel)(const struct config_device *device, const char *text,
                           struct channel *channel, struct error *error);

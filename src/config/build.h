@@ -25,7 +25,7 @@ void config_build_modules(struct document *document, struct config *config);
 void config_build_tags(struct document *document, struct config *config);
 void config_free_tags(struct config_device *device);
 
-/* Gives a zeroed section's struct the defaults that all devices share, and then its keys. Returns
+/* Gives a section's struct the defaults that all devices share, and then its keys. Returns
  * whether it is sound. */
 bool config_fill_device(struct document *document, const struct section *section, size_t place,
                         struct config_device *device);

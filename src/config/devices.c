@@ -62,7 +62,11 @@ void config_build_devices(struct document *document, struct config *config)
                          CONFIG_MAX_DEVICES);
             return;
         }
-        struct config_device *device = memory_new(1, config_kind_of(section->kind)->size);
+        const struct config_kind *kind = config_kind_of(section->kind);
+        struct config_device *device = memory_new(1, kind->size);
+        if (kind->defaults != NULL) {
+            memcpy(device, kind->defaults, kind->size);
+        }
         config_fill_device(document, section, config->device_count, device);
         config->devices[config->device_count++] = device;
     }

@@ -67,7 +67,7 @@ static bool parse_utc_offset(char *const *items, size_t count, void *field, stru
 
 static const struct key keys[] = {
     CONFIG_DEVICE_KEYS(svr188),
-    {OWN(address), WHOLE(1, UINT8_MAX), .example = "1"},
+    {OWN(address), WHOLE(1, UINT8_MAX)},
     {OWN(checksum), .kind = VALUE_FLAG},
     {OWN(channels), .kind = VALUE_ITEMS, .parse = parse_channels},
     {OWN(collect), .kind = VALUE_FLAG},
@@ -128,6 +128,7 @@ const struct config_kind svr188_kind = {
     .keys = keys,
     .key_count = COUNT_OF(keys),
     .size = sizeof(struct svr188_config),
+    .defaults = &(const struct svr188_config){.address = 1},
     .parse_channel = parse_channel,
     .name_channel = name_channel,
     .clash_on_port = clash_on_port,

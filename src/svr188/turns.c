@@ -41,8 +41,8 @@ void svr188_turns_charge(struct svr188_turns *turns, usec_t held, bool is_any_up
     if (turns->last == SVR188_SEARCHING) {
         turns->search_after = is_any_up ? now + PAUSES_PER_SEARCH * held : 0;
     } else if (turns->last == SVR188_LIVE && turns->was_contested) {
-        /* A little less than it has had, so that polling never gets under half. */
-        turns->collecting_credit = usec_min(turns->collecting_credit + held * 7 / 8, MOST_CREDIT);
+        /* Less than it has had, so that readings get half even beside surveys and marks. */
+        turns->collecting_credit = usec_min(turns->collecting_credit + held * 2 / 3, MOST_CREDIT);
     } else if (turns->last == SVR188_COLLECTING && turns->was_contested) {
         turns->collecting_credit = usec_max(turns->collecting_credit - held, -MOST_CREDIT);
     }

@@ -46,7 +46,7 @@ def collect(baud, count, channels):
 
 def collection():
     """An SVR188's full archive, with each sample synced before the next is asked for"""
-    for baud, count in ((9600, 1000), (38400, 3000), (115200, FULL)):
+    for baud, count in ((9600, 1000), (38400, FULL), (115200, FULL)):
         needed, _, rate = collect(baud, count, 0)
         show(f"{baud} baud, {count:,} samples at {rate:.1f} a second", f"{needed:.1%}",
              "90% of the wire", needed >= 0.9)

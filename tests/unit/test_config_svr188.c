@@ -13,10 +13,10 @@
 #define NEIGHBOUR KILN "[svr188 dryer]\nport = /dev/ttyS1\n"
 #define TAG KILN "[tag a]\nsource = kiln.T1\n"
 
-static void only_the_port_and_the_address_are_needed(void **state)
+static void only_the_port_is_needed(void **state)
 {
     (void)state;
-    struct config *config = configs_accept(KILN);
+    struct config *config = configs_accept(PORT);
     const struct svr188_config *unit = svr188_config_of(config->devices[0]);
     assert_int_equal(config->rack_count, 0);
     assert_int_equal(unit->device.unit, 1);
@@ -48,7 +48,6 @@ static void faulty_keys_are_named(void **state)
 {
     (void)state;
     static const struct configs_fault faults[] = {
-        {PORT, 3, "address"},
         {PORT "address = 0", 5, "1 to 255"},
         {PORT "address = 256", 5, "1 to 255"},
         {KILN "checksum = crc", 6, "checksum"},
@@ -150,7 +149,7 @@ static void a_tag_is_in_both_tables_unless_it_names_one(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(only_the_port_and_the_address_are_needed),
+        cmocka_unit_test(only_the_port_is_needed),
         cmocka_unit_test(each_key_is_taken),
         cmocka_unit_test(faulty_keys_are_named),
         cmocka_unit_test(channels_takes_a_name_for_each_slot_and_no_more),
