@@ -22,6 +22,7 @@ static void only_the_port_is_needed(void **state)
     assert_int_equal(unit->device.unit, 1);
     assert_int_equal(unit->device.port.baud, 9600);
     assert_int_equal(unit->device.timeout_ms, 3000);
+    assert_int_equal(unit->address, 1);
     assert_int_equal(unit->utc_offset, 0);
     assert_false(unit->checksum || unit->collect || unit->set_clock || svr188_fixes_slots(unit));
     config_free(config);

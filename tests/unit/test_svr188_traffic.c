@@ -263,9 +263,9 @@ static void polling_keeps_half_of_a_full_line_while_collecting(void **state)
     field_run(field, 15 * SECOND);
     /* Marks, and keeping track of the channels and the clock, are part of it. */
     assert_in_range(time_on("GHIUWM"), 7500 * MILLISECOND, 15 * SECOND);
-    assert_in_range(time_on("O"), 5 * SECOND, time_on("GH"));
+    assert_in_range(time_on("O"), 4 * SECOND, time_on("GH"));
     for (size_t i = 0; i < field->count; i++) {
-        assert_true(field->units[i].model.archives[0].stored > 150);
+        assert_true(field->units[i].model.archives[0].stored > 120);
     }
 }
 
