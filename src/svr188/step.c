@@ -6,6 +6,9 @@
  * its form. Replies of that form are held for this long. */
 #define UNSEEN_FOR (60 * SECOND)
 
+/* One may answer the request that was given up. The next was given in place of a mark. */
+enum { REPLIES_INSTEAD_OF_COUNT = 2 };
+
 enum form { FORM_MARK, FORM_NUMBER, FORM_BLANK, FORM_FRAME, FORM_RECORD };
 
 static unsigned form_bit(enum svr188_command command)
@@ -60,6 +63,7 @@ void svr188_step_doubt(struct svr188_step *step)
     if (step->is_in_step) {
         step->is_in_step = false;
         step->marks_by_count = !step->marks_by_count;
+        step->dropped = 0;
     }
 }
 
@@ -79,6 +83,9 @@ bool svr188_step_give_up(struct svr188_step *step, enum mpsu_result code,
     if (step->is_waiting && code == MPSU_RECEIVE_TIMEOUT && !svr188_is_mark(step->asked)) {
         step->missing_form = form_bit(step->asked);
     }
+    /* A unit that will not count must not be lost for good. It has answered since any earlier
+     * identity, so none is still to come. */
+    step->marks_by_count &= step->dropped < REPLIES_INSTEAD_OF_COUNT;
     return (step->is_waiting || step->is_held) && finish(step, code, result);
 }
 
@@ -120,11 +127,20 @@ static bool hear_awaited(struct svr188_step *step, const struct svr188_reply *re
     return !step->is_held && finish(step, step->result.code, result);
 }
 
+/* A message of a channel named by a number, from a clock that has just started at 0, reads like
+ * the counts. After an identity, no real counts are still to come. */
+static bool awaits_twin_of_count(const struct svr188_step *step)
+{
+    return step->is_waiting && !step->marks_by_count &&
+           (step->asked == SVR188_PEEK_MESSAGE || step->asked == SVR188_NEXT_MESSAGE);
+}
+
 bool svr188_step_hear(struct svr188_step *step, const struct svr188_reply *reply, usec_t now,
                       struct svr188_result *result)
 {
     bool is_answer = reply->kind == SVR188_ANSWER;
-    bool is_count = is_answer && svr188_parse_counts(reply->text, &(struct svr188_counts){0});
+    bool is_count = is_answer && !awaits_twin_of_count(step) &&
+                    svr188_parse_counts(reply->text, &(struct svr188_counts){0});
     if (is_count || (is_answer && svr188_is_identity(reply->text))) {
         return hear_mark(step, is_count, now, result);
     }
@@ -132,6 +148,7 @@ bool svr188_step_hear(struct svr188_step *step, const struct svr188_reply *reply
     if (!step->is_in_step) {
         /* It may be the late one, and the mark may still follow. */
         step->missing_form = is_sound ? 0 : step->missing_form;
+        step->dropped += is_sound;
         return false;
     }
     if (is_sound && step->is_waiting && !svr188_is_mark(step->asked)) {

@@ -24,6 +24,7 @@ struct svr188_result {
 struct svr188_step {
     bool is_in_step;
     bool marks_by_count;
+    unsigned dropped; /* sound replies, since the doubt began */
     bool is_waiting;
     enum svr188_command asked;
     usec_t deadline;

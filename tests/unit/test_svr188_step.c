@@ -166,6 +166,39 @@ static void a_reply_like_the_last_is_held(void **state)
     hear(&talk, "-1", MPSU_BAD_DATA);
 }
 
+static void a_unit_that_refuses_to_count_is_asked_for_its_identity(void **state)
+{
+    (void)state;
+    struct talk talk = in_step();
+    for (int doubts = 0; doubts < 2; doubts++) {
+        ask(&talk, SVR188_READ_VALUE);
+        time_out(&talk);
+        for (int tries = 0; tries < 2; tries++) {
+            ask_for_mark(&talk, SVR188_COUNT);
+            hear(&talk, REFUSAL, GOES_ON);
+            time_out(&talk);
+        }
+        ask_for_mark(&talk, SVR188_IDENTIFY);
+        hear(&talk, IDENTITY, MPSU_DONE);
+    }
+}
+
+static void a_message_like_the_counts_is_taken_once_none_can_be_late(void **state)
+{
+    (void)state;
+    struct talk talk = with_unseen_number();
+    ask(&talk, SVR188_PEEK_MESSAGE);
+    hear(&talk, "1 5 7 3", GOES_ON);
+    time_out(&talk);
+    ask_for_mark(&talk, SVR188_IDENTIFY);
+    hear(&talk, IDENTITY, MPSU_DONE);
+    ask(&talk, SVR188_PEEK_MESSAGE);
+    hear(&talk, "1 5 7 3", GOES_ON);
+    ask_for_mark(&talk, SVR188_IDENTIFY);
+    hear(&talk, IDENTITY, MPSU_DONE);
+    assert_string_equal(talk.result.text, "1 5 7 3");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -176,6 +209,8 @@ int main(void)
         cmocka_unit_test(a_held_reply_that_another_follows_does_not_count),
         cmocka_unit_test(the_unseen_reply_may_be_a_refusal),
         cmocka_unit_test(a_reply_like_the_last_is_held),
+        cmocka_unit_test(a_unit_that_refuses_to_count_is_asked_for_its_identity),
+        cmocka_unit_test(a_message_like_the_counts_is_taken_once_none_can_be_late),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
