@@ -217,7 +217,12 @@ static void give_up(struct svr188_survey *survey, bool was_refused, usec_t now)
     survey->setbacks = 0;
     if (survey->is_describing) {
         struct svr188_entry *entry = &survey->image->entries[survey->entry];
-        entry->fault = entry->is_described ? entry->fault : QUALITY_MODULE_ERROR;
+        if (!entry->is_described && entry->fault != QUALITY_MODULE_ERROR) {
+            entry->fault = QUALITY_MODULE_ERROR;
+            svr188_notice(survey->notices, entry->label.text, LEVEL_WARNING, JOURNAL_MODULE,
+                          "the unit gives no valid description of the channel, so it is neither "
+                          "read nor written; mpsuctl trace shows the answers to I");
+        }
         describe_from(survey, survey->entry + 1, now);
     } else if (was_refused) {
         /* The manual does not say what a unit without channels answers. */

@@ -214,6 +214,15 @@ def test_a_refused_spoiled_or_lost_reply_is_bad_quality(plant):
         assert exception_of(master.floats, VALUES) == 11
 
 
+def test_a_channel_that_is_not_described_is_explained(plant):
+    bus = Recorders(plant)
+    bus.add(1, "P", value=2.5)
+    bus.do("fault refuse command=I times=4")
+    gateway = serve(plant, bus)
+    gateway.wait_log("bus.P: the unit gives no valid description")
+    settle(gateway, 1)
+
+
 def test_odd_names_stay_text(plant):
     bus = Recorders(plant, "1,2")
     names = ["$02T", "=1+1", "ПАР".encode("cp866"), b"\xff<b>\"", "A.B"]
