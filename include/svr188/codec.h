@@ -134,7 +134,7 @@ struct svr188_counts {
 bool svr188_parse_counts(const char *text, struct svr188_counts *counts);
 bool svr188_parse_value(const char *text, double *value);
 bool svr188_parse_status(const char *text, int16_t *status);
-/* Seconds since 2000. */
+/* Seconds since 2000; a fraction is dropped. */
 bool svr188_parse_time(const char *text, uint32_t *time);
 
 struct svr188_record {

@@ -92,11 +92,11 @@ bool svr188_parse_status(const char *text, int16_t *status)
 
 bool svr188_parse_time(const char *text, uint32_t *time)
 {
-    uint32_t found = 0;
-    if (!take_count(&text, UINT32_MAX, &found) || !svr188_is_blank(text)) {
+    double seconds = 0;
+    if (!svr188_parse_value(text, &seconds) || seconds < 0 || seconds > UINT32_MAX) {
         return false;
     }
-    *time = found;
+    *time = (uint32_t)seconds;
     return true;
 }
 

@@ -69,6 +69,13 @@ static void open_collectors(struct svr188_unit *unit, struct archive *archive)
     }
 }
 
+/* These are all that a reload may change. */
+static void take_times(struct svr188_unit *unit, const struct config_device *section)
+{
+    unit->timeout = section->timeout_ms * MILLISECOND;
+    unit->image.most_overdue = svr188_config_of(section)->stale_ms * MILLISECOND;
+}
+
 static struct device *open_unit(const struct config_device *section,
                                 const struct device_services *services, struct device *previous)
 {
@@ -80,7 +87,7 @@ static struct device *open_unit(const struct config_device *section,
     unit->config = config;
     unit->config_warning = svr188_config_warning(services->config, config);
     unit->has_no_directory = gateway->state_dir != NULL && services->store == NULL;
-    unit->timeout = section->timeout_ms * MILLISECOND;
+    take_times(unit, section);
     unit->started_at = clock_now();
     unit->last_result = MPSU_IN_PROGRESS;
     unit->notices =
@@ -135,7 +142,7 @@ static bool is_alive(struct device *device, usec_t now)
 static void reconfigure(struct device *device, const struct config_device *section)
 {
     device_lock(device);
-    unit_of(device)->timeout = section->timeout_ms * MILLISECOND;
+    take_times(unit_of(device), section);
     device_unlock(device);
 }
 

@@ -91,12 +91,32 @@ static enum quality presence(const struct svr188_image *image, const struct svr1
     return image->link_up ? QUALITY_GOOD : QUALITY_NO_ANSWER;
 }
 
+usec_t svr188_stale_after(const struct svr188_image *image, const struct svr188_entry *entry)
+{
+    usec_t period = entry->description.period_s * SECOND;
+    if (image->most_overdue != 0) {
+        return period + image->most_overdue;
+    }
+    return usec_max(STALE_AFTER_PERIODS * period, period + STALE_AFTER_ROUNDS * image->round_time);
+}
+
+const struct svr188_entry *svr188_find_laggard(const struct svr188_image *image)
+{
+    for (size_t i = 0; i < image->count && image->most_overdue == 0; i++) {
+        const struct svr188_entry *entry = &image->entries[i];
+        if (svr188_is_polled(entry) &&
+            svr188_stale_after(image, entry) >
+                STALE_AFTER_PERIODS * SECOND * entry->description.period_s) {
+            return entry;
+        }
+    }
+    return NULL;
+}
+
 static enum quality freshness(const struct svr188_image *image, const struct svr188_entry *entry,
                               usec_t at, usec_t now)
 {
-    usec_t period = entry->description.period_s * SECOND;
-    bool is_old = now - at > usec_max(STALE_AFTER_PERIODS * period,
-                                      period + STALE_AFTER_ROUNDS * image->round_time);
+    bool is_old = now - at > svr188_stale_after(image, entry);
     if (image->scan_stopped && (is_old || at < image->scan_stopped_at)) {
         return QUALITY_SCAN_STOPPED;
     }

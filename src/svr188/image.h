@@ -39,7 +39,8 @@ struct svr188_image {
     bool channels_changed;
     bool scan_stopped;
     usec_t scan_stopped_at;
-    usec_t round_time; /* that the line takes to read every channel on it once */
+    usec_t most_overdue; /* that a reading may be, and yet be fresh; 0 if the file does not say */
+    usec_t round_time;   /* that the line takes to read every channel on it once */
 
     size_t count;
     struct svr188_entry entries[SVR188_ENTRIES];
@@ -71,6 +72,10 @@ struct channel svr188_channel_of(const struct svr188_entry *entry);
 /* Freshness is decided here and nowhere else. The entry may be NULL. */
 struct channel_value svr188_value(const struct svr188_image *image,
                                   const struct svr188_entry *entry, usec_t now);
+/* The age up to which its value is fresh. */
+usec_t svr188_stale_after(const struct svr188_image *image, const struct svr188_entry *entry);
+/* A channel that is allowed to grow older than usual, since the line is full; or NULL. */
+const struct svr188_entry *svr188_find_laggard(const struct svr188_image *image);
 /* False unless the unit's own status of the channel is known, and fresh. */
 bool svr188_fresh_status(const struct svr188_image *image, const struct svr188_entry *entry,
                          usec_t now, int16_t *status);

@@ -70,6 +70,7 @@ static const struct key keys[] = {
     {OWN(address), WHOLE(1, UINT8_MAX)},
     {OWN(checksum), .kind = VALUE_FLAG},
     {OWN(channels), .kind = VALUE_ITEMS, .parse = parse_channels},
+    {OWN(stale_ms), WHOLE(0, DAY_MS), .reloads = true},
     {OWN(collect), .kind = VALUE_FLAG},
     {OWN(set_clock), .kind = VALUE_FLAG},
     {OWN(utc_offset), .kind = VALUE_ITEMS, .parse = parse_utc_offset},

@@ -18,6 +18,7 @@ struct svr188_config {
     bool checksum;
     bool collect;
     bool set_clock;
+    uint32_t stale_ms;  /* 0: derived from each period, and the load on the line */
     int32_t utc_offset; /* seconds by which the unit's zone is ahead of UTC */
     struct svr188_slots channels;
 };

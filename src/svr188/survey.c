@@ -6,7 +6,7 @@
 #define SHORTEST_INTERVAL (2 * SECOND)
 
 /* A refusal may be that of a spoiled request, so one proves nothing. */
-enum { MOST_SETBACKS = 4 };
+enum { MOST_SETBACKS = 4, QUICK_REPEATS = 2 };
 
 usec_t svr188_survey_due(const struct svr188_survey *survey)
 {
@@ -60,13 +60,14 @@ static void end(struct svr188_survey *survey, usec_t now)
     survey->was_asked_for = false;
     svr188_survey_restart(survey);
     survey->ended_at = now;
-    survey->due = now + INTERVAL;
+    bool is_whole = true;
     for (size_t i = 0; i < image->count; i++) {
         const struct svr188_entry *entry = &image->entries[i];
-        if (entry->is_listed && entry->is_reachable && !entry->is_described) {
-            svr188_survey_soon(survey);
-        }
+        is_whole &= !entry->is_listed || !entry->is_reachable || entry->is_described;
     }
+    survey->incomplete = is_whole ? 0 : survey->incomplete + 1;
+    survey->due =
+        now + (is_whole || survey->incomplete > QUICK_REPEATS ? INTERVAL : SHORTEST_INTERVAL);
 }
 
 static void describe_from(struct svr188_survey *survey, size_t first, usec_t now)

@@ -15,6 +15,7 @@ struct svr188_survey {
 
     uint64_t completed;
     bool was_asked_for;
+    unsigned incomplete; /* surveys in a row that have left a channel undescribed */
     usec_t due;
     usec_t ended_at;
     bool is_describing;

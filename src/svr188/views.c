@@ -101,13 +101,22 @@ static const char *trouble_of(const struct svr188_unit *unit)
 
 static void put_warning(const struct svr188_unit *unit, struct error *warning)
 {
-    if (unit->config_warning != NULL || !svr188_clock_is_wrong(&unit->clock)) {
-        error_set(warning, "%s", unit->config_warning != NULL ? unit->config_warning : "");
-        return;
+    const struct svr188_entry *laggard = svr188_find_laggard(&unit->image);
+    if (unit->config_warning != NULL) {
+        error_set(warning, "%s", unit->config_warning);
+    } else if (svr188_clock_is_wrong(&unit->clock)) {
+        error_set(warning, "the unit's clock is off by %+.0f s; check utc_offset, and %s",
+                  (double)unit->clock.error / SECOND,
+                  unit->config->set_clock ? "the gateway's own clock"
+                                          : "set the clock or set_clock");
+    } else if (laggard != NULL) {
+        error_set(warning,
+                  "the line is too slow for the periods, so %s counts as good at an age of up to "
+                  "%.0f s; raise baud or the periods, or set stale_ms",
+                  laggard->label.text, (double)svr188_stale_after(&unit->image, laggard) / SECOND);
+    } else {
+        error_set(warning, "%s", "");
     }
-    error_set(warning, "the unit's clock is off by %+.0f s; check utc_offset, and %s",
-              (double)unit->clock.error / SECOND,
-              unit->config->set_clock ? "the gateway's own clock" : "set the clock or set_clock");
 }
 
 static void summarize(struct device *device, struct device_summary *summary, json_t *view)

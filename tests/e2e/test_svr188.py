@@ -343,3 +343,16 @@ def test_the_clock_is_set_only_with_set_clock(plant):
         b"$02"}
     assert exception_of(gateway.master().write, 0, 1) == 3
     assert bus.count(DESTRUCTIVE) == 0
+
+
+def test_a_line_too_slow_for_the_periods_is_a_warning_and_stale_ms_sets_the_limit(plant):
+    bus = Recorders(plant)
+    for number in range(12):
+        bus.add(1, f"P{number}", value=2.5)
+    gateway = plant.gateway(extra=bus.section())
+    master = settle(gateway, 12)
+    bus.do("latency 1 100")
+    wait_until(lambda: "too slow for the periods" in gateway.ctl("status").stdout)
+    gateway.reload(extra=bus.section("stale_ms = 1"))
+    wait_until(lambda: 6 in master.inputs(QUALITIES, 12))
+    assert "too slow" not in gateway.ctl("status").stdout

@@ -93,7 +93,7 @@ static void check_fields(const char *text)
             1);
     require(isfinite(value));
     require(!svr188_parse_status(text, &status) || (is_value && status == value));
-    require(!svr188_parse_time(text, &time) || (is_value && time == value));
+    require(!svr188_parse_time(text, &time) || (is_value && time == floor(value)));
     require(!svr188_parse_counts(text, &counts) || (counts.channels | counts.sensors) <= 255);
     check_text(svr188_status_text(status));
     if (is_sample || is_message) {

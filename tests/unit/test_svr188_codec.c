@@ -254,8 +254,10 @@ static void short_answers(void **state)
     }
     assert_int_equal(status, -7);
     uint32_t time = 0;
+    assert_true(svr188_parse_time("86400.75", &time));
+    assert_int_equal(time, 86400);
     assert_true(svr188_parse_time("4.294967295e9", &time));
-    for (const char *const *bad = TEXTS("", "-1", "1.5", "4294967296", "1 2"); *bad; bad++) {
+    for (const char *const *bad = TEXTS("", "-1", "4294967296", "1 2"); *bad; bad++) {
         assert_false(svr188_parse_time(*bad, &time));
     }
     assert_int_equal(time, 4294967295);
