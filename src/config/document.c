@@ -187,6 +187,13 @@ struct section *config_add_section(struct document *document, const char *word, 
     return &list->items[list->count++];
 }
 
+/* Of the sections that have a key, the highest is named. Other devices share many of a rack's keys,
+ * and are rarer than any other section. */
+static int rank_as_home(enum section_kind kind)
+{
+    return kind > SECTION_FIRST_DEVICE && kind < SECTION_PAST_DEVICES ? 0 : 1 + (int)kind;
+}
+
 const struct key *config_find_key(struct document *document, const struct section *section,
                                   const char *name, unsigned line)
 {
@@ -198,10 +205,12 @@ const struct key *config_find_key(struct document *document, const struct sectio
     }
     struct suggestion nearest = {.typed = name};
     char elsewhere[64] = "";
+    int best_rank = -1;
     for (size_t row = 0; (key = config_key_at(row)) != NULL; row++) {
         if (key->section == section->kind) {
             suggestion_consider(&nearest, key->name);
-        } else if (strcasecmp(key->name, name) == 0) {
+        } else if (strcasecmp(key->name, name) == 0 && rank_as_home(key->section) > best_rank) {
+            best_rank = rank_as_home(key->section);
             snprintf(elsewhere, sizeof elsewhere, " (it is a key of [%s])",
                      config_section_rule(key->section)->word);
         }
