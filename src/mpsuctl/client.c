@@ -8,6 +8,7 @@
 
 #include "config/config.h"
 #include "report/json.h"
+#include "text.h"
 
 static void set_place(struct ctl_place *place, const char *socket, const char *state_dir)
 {
@@ -156,4 +157,23 @@ enum ctl_exit ctl_ask_once(const struct ctl_options *options, struct ctl_questio
         return code;
     }
     return ctl_ask(&place, question, result);
+}
+
+enum ctl_exit ctl_ask_and_print(const struct ctl_options *options, unsigned patience_s,
+                                void (*print)(const struct ctl_options *, const json_t *))
+{
+    json_t *result;
+    enum ctl_exit code = ctl_ask_once(
+        options, (struct ctl_question){ctl_request(options), .patience_s = patience_s}, &result);
+    if (code != CTL_OK) {
+        return code;
+    }
+    if (ctl_has(options, CTL_JSON)) {
+        ctl_put_json(stdout, result, false);
+    } else {
+        print(options, result);
+    }
+    code = json_is_false(json_object_get(result, "healthy")) ? CTL_BAD_DATA : CTL_OK;
+    json_decref(result);
+    return code;
 }

@@ -31,5 +31,8 @@ enum ctl_exit ctl_ask(const struct ctl_place *place, struct ctl_question questio
 /* Locates the daemon, and then asks it. */
 enum ctl_exit ctl_ask_once(const struct ctl_options *options, struct ctl_question question,
                            json_t **result);
+/* Asks the options' own request, and prints the answer, as JSON if they say so. */
+enum ctl_exit ctl_ask_and_print(const struct ctl_options *options, unsigned patience_s,
+                                void (*print)(const struct ctl_options *, const json_t *));
 
 #endif

@@ -177,3 +177,12 @@ void sheet_print(const struct ctl_options *options, const struct sheet_column *c
     }
     sheet_close(sheet, true);
 }
+
+void sheet_print_apart(const struct ctl_options *options, const struct sheet_column *columns,
+                       const json_t *rows)
+{
+    if (json_array_size(rows) > 0) {
+        putchar('\n');
+        sheet_print(options, columns, rows);
+    }
+}

@@ -36,6 +36,9 @@ bool sheet_add(void *sheet, json_t *row);
 void sheet_close(struct sheet *sheet, bool is_complete);
 void sheet_print(const struct ctl_options *options, const struct sheet_column *columns,
                  const json_t *rows);
+/* The same after an empty line; nothing without rows. */
+void sheet_print_apart(const struct ctl_options *options, const struct sheet_column *columns,
+                       const json_t *rows);
 
 /* "good", "good, above max" or "good, assumed". */
 void sheet_quality(const json_t *row, char *text, size_t size);
