@@ -30,7 +30,7 @@ struct journal_entry {
 };
 
 struct journal {
-    /* Any thread, perhaps under a rack's lock: must copy the entry and not block. May be NULL. */
+    /* Any thread, perhaps under a device's lock: must copy the entry and not block. May be NULL. */
     void (*record)(void *context, const struct journal_entry *entry);
     void *context;
 };

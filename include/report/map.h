@@ -21,8 +21,8 @@ extern const char *const report_tag_map_keys[];
 extern const char *const report_master_map_keys[];
 extern const char *const report_master_tag_map_keys[];
 
-/* A row lasts for its visit. Returns false, and says so, if modules are missing because a rack has
- * not been discovered. */
+/* A row lasts for its visit. Returns false, and says so, if modules are missing because a device
+ * has not been discovered. */
 bool report_map_for(const struct map *map, const struct report_map_query *query,
                     void (*visit)(void *context, json_t *row), void *context, struct error *error);
 /* In the gateway's own dialect: of one unit, or of all if it is NULL. */

@@ -1,4 +1,4 @@
-/* Going through a rack's tags, and lists of them as JSON. */
+/* Going through a device's tags, and lists of them as JSON. */
 #ifndef REPORT_TAGS_H
 #define REPORT_TAGS_H
 
@@ -19,7 +19,7 @@ struct report_tag_filter {
 
 /* {"total": how many match, "tags": one page of them} */
 json_t *report_tags(const struct map *map, const struct report_tag_filter *filter);
-/* Takes the rack's lock for a few tags at a time, and never holds it during a visit. */
+/* Takes the device's lock for a few tags at a time, and never holds it during a visit. */
 void report_each_tag(const struct map_unit *unit,
                      void (*visit)(void *context, const struct config_tag *tag,
                                    struct tag_reading reading),

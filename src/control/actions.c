@@ -6,7 +6,7 @@
 #include "report/values.h"
 #include "session.h"
 
-/* Beyond the rack's own time-outs. */
+/* Beyond the device's own time-outs. */
 #define DISCOVERY_ALLOWANCE (5 * SECOND)
 
 enum { MOST_VALUES = 20000 };

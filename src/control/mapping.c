@@ -3,7 +3,7 @@
 #include "report/map.h"
 #include "session.h"
 
-/* Of the session's rack, or of all. */
+/* Of the session's device, or of all. */
 static json_t *input_units(const struct session *session)
 {
     const struct map *map = session->services->map;

@@ -63,7 +63,7 @@ bool session_went_well(struct session *session, enum device_outcome outcome);
 /* Answers with the value of the request's name. */
 void session_tell_changed(struct session *session, bool is_output);
 
-/* In actions.c: the commands that wait for a rack. */
+/* In actions.c: the commands that wait for a device. */
 void session_read(struct session *session);
 void session_write(struct session *session);
 void session_test(struct session *session);

@@ -1,4 +1,4 @@
-/* What the commands that wait for a rack share: their target, their ticket and their answer. */
+/* What the commands that wait for a device share: their target, their ticket and their answer. */
 #include "base/memory.h"
 #include "report/json.h"
 #include "report/values.h"

@@ -204,7 +204,7 @@ static void on_writable(evutil_socket_t fd, short events, void *argument)
 }
 
 /* A master that gave up on a slow request may have sent more since. Such a write has missed its
- * deadline just as if it had been in the rack's queue. */
+ * deadline just as if it had been in the device's queue. */
 static void mark_overdue_input(struct connection *connection, usec_t now)
 {
     if (now - connection->session.asked_at >= connection->pool->entrance.lobby->write_deadline) {

@@ -67,7 +67,7 @@ static struct map_caller without_ticket(const struct map_caller *caller)
                                .on_bad_data = caller->on_bad_data};
 }
 
-/* Nobody can be told that a rack lacks the address, or that a read was asked for. */
+/* Nobody can be told that a device lacks the address, or that a read was asked for. */
 static enum map_answer broadcast(struct handler *handler)
 {
     enum map_answer code = admit(handler);

@@ -296,7 +296,7 @@ struct peer *peer_open(struct peer_pool *pool, const struct route *route,
     return peer;
 }
 
-/* A write that has been queued still goes to the rack, and nobody will learn how it ended. */
+/* A write that has been queued still goes to the device, and nobody will learn how it ended. */
 void peer_close(struct peer *peer)
 {
     struct peer_pool *pool = peer->pool;

@@ -70,7 +70,7 @@ static void fill_window(struct replier *replier, const struct handler_answer *an
     }
 }
 
-/* libmodbus would read back what function 23 asked to write, not what the rack made of it. So the
+/* libmodbus would read back what function 23 asked to write, not what the device made of it. So the
  * write that it is shown puts the first value read in its own place. */
 static void neutralise_write(struct adu_bytes *request, const struct handler_answer *answer)
 {

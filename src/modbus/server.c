@@ -14,7 +14,7 @@
 #include "session.h"
 #include "slave.h"
 
-/* For the recorder, the monitor and its clients; and for each rack's port and stored state. */
+/* For the recorder, the monitor and its clients; and for each device's port and stored state. */
 enum { RESERVED_DESCRIPTORS = 128, DESCRIPTORS_PER_DEVICE = 4 };
 /* Handshakes get one descriptor in so many, at most. */
 enum { HANDSHAKES_SHARE = 8 };

@@ -7,7 +7,7 @@
 
 struct session;
 
-/* Told of an answer that had to wait for the rack. It may close the session. */
+/* Told of an answer that had to wait for the device. It may close the session. */
 typedef void session_callback(struct session *session, const struct handler_answer *answer);
 
 /* What the session is a member of: a struct connection, a struct slave or a struct peer. */
@@ -21,7 +21,7 @@ struct session {
     bool lacks_role;                 /* that may write */
     enum session_kind kind;
     bool is_connected;
-    bool is_waiting; /* for the rack */
+    bool is_waiting; /* for the device */
     bool is_excused; /* meanwhile, with the watchdogs of the other racks that it writes to */
     uint8_t written_units[CONFIG_MAX_DEVICES / 8]; /* a bit for each, by its place in the map */
     usec_t since;
@@ -51,7 +51,7 @@ bool session_serve(struct session *session, usec_t now, struct handler_answer *a
 /* Count and trace as session_serve does, for a request that is answered without being served. */
 void session_record_request(struct session *session, const struct adu *request, usec_t now);
 void session_record_answer(struct session *session, enum map_answer code);
-/* Stops waiting. A write that has been queued still goes to the rack. */
+/* Stops waiting. A write that has been queued still goes to the device. */
 void session_abandon(struct session *session);
 
 /* False unless the socket took the whole reply. */

@@ -49,7 +49,7 @@ static void serve_health(struct call *call)
     call_reply(call, healthy ? HTTP_OK : HTTP_SERVUNAVAIL, CALL_TEXT);
 }
 
-/* Refuses the call if it names a rack that does not exist. Naming none gives NULL. */
+/* Refuses the call if it names a device that does not exist. Naming none gives NULL. */
 static bool take_rack(struct call *call, const struct map_unit **unit)
 {
     const char *name = call_text(call, "rack");
@@ -90,7 +90,7 @@ static void serve_values(struct call *call)
     json_decref(values);
 }
 
-/* Reads which rack's tags are wanted, and which page of them; or refuses the call. */
+/* Reads which device's tags are wanted, and which page of them; or refuses the call. */
 static bool take_page(struct call *call, struct report_tag_filter *filter)
 {
     uint64_t offset = 0;

@@ -35,7 +35,7 @@ static void on_stop_timer(evutil_socket_t unused, short events, void *argument)
     }
 }
 
-/* The loop runs on until the racks have stopped, so that every write in hand gets its answer. */
+/* The loop runs on until the devices have stopped, so that every write in hand gets its answer. */
 static void begin_stop(struct gateway *gateway)
 {
     const struct timeval period = clock_timeval(STOP_POLL);

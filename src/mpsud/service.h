@@ -22,7 +22,7 @@ struct service_setup {
 struct service *service_open(const struct service_setup *setup, struct error *error);
 void service_start(struct service *service);
 void service_request_reload(struct service *service);
-/* On the masters' thread, once the racks have stopped. */
+/* On the masters' thread, once the devices have stopped. */
 void service_stop(struct service *service);
 /* After the plant has closed, since its tags point into the last configuration loaded here. */
 void service_free(struct service *service);

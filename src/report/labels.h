@@ -8,7 +8,7 @@
 
 struct report_labels;
 
-/* Of the target's rack, or only of its module. */
+/* Of the target's device, or only of its module. */
 struct report_labels *report_labels_new(const struct report_target *target);
 void report_labels_free(struct report_labels *labels);
 /* Puts "tag_count" and "tags". Where not all fit, those in alarm are the last to be left out. */

@@ -73,7 +73,7 @@ static bool find_tag(const struct map *map, const char *name, struct report_targ
     return false;
 }
 
-/* Takes the longest rack name that the text starts with, and the dot after it. */
+/* Takes the longest device name that the text starts with, and the dot after it. */
 static struct map_unit *take_device(const struct map *map, const char **text)
 {
     struct map_unit *found = NULL;
@@ -151,7 +151,7 @@ static const char *similar_tag(const struct map *map, const char *typed)
     return suggestion_is_close(&nearest) ? nearest.name : NULL;
 }
 
-/* `rest` is what follows a rack's name, or else the whole name. The error says why that is no
+/* `rest` is what follows a device's name, or else the whole name. The error says why that is no
  * module or channel. */
 static bool explain_unknown(const struct map *map, const char *name, const char *rest,
                             struct error *error)
