@@ -45,5 +45,10 @@ void archive_stream_put_event(struct archive_stream *stream, const struct archiv
  * Call it before the series' first archive_put, or the time before that is not filled. */
 void archive_back_series(struct archive *archive, struct archive_series *series,
                          const char *channel, const double *calibration);
+/* For the time until the right calibration is known: ends the filling, unless it is already from
+ * this channel through one of these two. */
+void archive_review_series(struct archive *archive, struct archive_series *series,
+                           const char *channel, const double *calibration,
+                           const double *alternative);
 
 #endif

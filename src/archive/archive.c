@@ -78,6 +78,13 @@ void archive_back_series(struct archive *archive, struct archive_series *series,
     archive_queue_link(archive->queue, series, channel, calibration, clock_utc());
 }
 
+void archive_review_series(struct archive *archive, struct archive_series *series,
+                           const char *channel, const double *calibration,
+                           const double *alternative)
+{
+    archive_queue_review(archive->queue, series, channel, calibration, alternative, clock_utc());
+}
+
 struct archive_stream *archive_stream_open(struct archive *archive, const char *name,
                                            struct archive_waker waker)
 {

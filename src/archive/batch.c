@@ -62,7 +62,11 @@ char *archive_batch_add_link(struct archive_batch *batch, struct archive_queued_
     size_t place = link.series->link_place;
     if (place < count && batch->links[place].series == link.series) {
         struct archive_queued_link old = batch->links[place];
-        if (is_same_link(&old, &link)) {
+        if (old.is_review) { /* the tag has been as it is since then */
+            link.utc = old.utc;
+            link.position = old.position;
+            link.follows_samples = old.follows_samples;
+        } else if (is_same_link(&old, &link)) {
             return link.channel;
         }
         batch->links[place] = link;

@@ -35,6 +35,11 @@ struct archive_queued_link {
     usec_t utc;
     uint32_t position;    /* how many of the batch's samples came before it */
     bool follows_samples; /* of its series, in this run */
+
+    /* A review makes no link. It ends the stored one, unless that has its channel, and its
+     * calibration or the alternative. */
+    bool is_review;
+    double alternative[CONFIG_CALIBRATION_TERMS];
 };
 
 struct archive_batch {

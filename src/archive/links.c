@@ -74,12 +74,28 @@ static void store(struct writer *writer, const struct archive_queued_link *link)
     run(writer, writer->name, link);
 }
 
+static void review(struct writer *writer, struct archive_queued_link link)
+{
+    bool still_holds = run(writer, writer->compare, &link) == SAME_LINK;
+    memcpy(link.calibration, link.alternative, sizeof link.calibration);
+    if (!still_holds && run(writer, writer->compare, &link) != SAME_LINK) {
+        link.channel = NULL;
+        memset(link.calibration, 0, sizeof link.calibration);
+        store(writer, &link);
+    }
+}
+
+static bool begins_filling(const struct archive_queued_link *link)
+{
+    return link->channel != NULL && !link->is_review;
+}
+
 bool archive_links_have_content(const struct archive_links *links,
                                 const struct archive_batch *batch)
 {
     bool has_channel = links->by_tag != NULL;
     for (size_t i = 0; !has_channel && i < batch->link_count; i++) {
-        has_channel = batch->links[i].channel != NULL;
+        has_channel = begins_filling(&batch->links[i]);
     }
     return has_channel;
 }
@@ -105,7 +121,11 @@ void archive_links_add(struct archive_sql *sql, const struct archive_batch *batc
     if (batch->link_count > 0) {
         struct writer writer = begin(sql, next_id);
         for (size_t i = 0; i < batch->link_count; i++) {
-            store(&writer, &batch->links[i]);
+            if (batch->links[i].is_review) {
+                review(&writer, batch->links[i]);
+            } else {
+                store(&writer, &batch->links[i]);
+            }
         }
         end(&writer);
     }
@@ -133,7 +153,7 @@ static void remember(struct archive_links *links, const struct archive_queued_li
         tdelete(link, &links->by_tag, compare_tags);
         free_link(old);
     }
-    if (link->channel != NULL) {
+    if (begins_filling(link)) {
         struct archive_queued_link *copy = memory_new(1, sizeof *copy);
         *copy = (struct archive_queued_link){link->series, memory_copy_text(link->channel),
                                              .utc = link->utc};

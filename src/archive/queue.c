@@ -166,20 +166,34 @@ void archive_queue_event(struct archive_queue *queue, const struct journal_entry
     pthread_mutex_unlock(&queue->lock);
 }
 
-void archive_queue_link(struct archive_queue *queue, struct archive_series *series,
-                        const char *channel, const double *calibration, usec_t utc)
+static void add_link(struct archive_queue *queue, struct archive_queued_link link,
+                     const char *channel, const double *calibration)
 {
-    struct archive_queued_link link = {series, .utc = utc};
     if (channel != NULL) {
         link.channel = memory_copy_text(channel);
         memcpy(link.calibration, calibration, sizeof link.calibration);
     }
     pthread_mutex_lock(&queue->lock);
     link.position = (uint32_t)queue->filling.sample_count;
-    link.follows_samples = series->has_samples;
+    link.follows_samples = link.series->has_samples;
     char *left_over = archive_batch_add_link(&queue->filling, link);
     pthread_mutex_unlock(&queue->lock);
     free(left_over);
+}
+
+void archive_queue_link(struct archive_queue *queue, struct archive_series *series,
+                        const char *channel, const double *calibration, usec_t utc)
+{
+    add_link(queue, (struct archive_queued_link){series, .utc = utc}, channel, calibration);
+}
+
+void archive_queue_review(struct archive_queue *queue, struct archive_series *series,
+                          const char *channel, const double *calibration, const double *alternative,
+                          usec_t utc)
+{
+    struct archive_queued_link link = {series, .utc = utc, .is_review = true};
+    memcpy(link.alternative, alternative, sizeof link.alternative);
+    add_link(queue, link, channel, calibration);
 }
 
 void archive_queue_call(struct archive_queue *queue)

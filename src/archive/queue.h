@@ -25,6 +25,9 @@ void archive_queue_event(struct archive_queue *queue, const struct journal_entry
                          usec_t utc);
 void archive_queue_link(struct archive_queue *queue, struct archive_series *series,
                         const char *channel, const double *calibration, usec_t utc);
+void archive_queue_review(struct archive_queue *queue, struct archive_series *series,
+                          const char *channel, const double *calibration, const double *alternative,
+                          usec_t utc);
 /* Ends an eager wait, or the next. */
 void archive_queue_call(struct archive_queue *queue);
 struct archive_losses archive_queue_losses(struct archive_queue *queue);

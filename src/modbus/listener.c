@@ -86,8 +86,7 @@ static struct connection *longest_idle_anywhere(const struct listener *listener,
     return session != NULL ? CONTAINER_OF(session, struct connection, session) : NULL;
 }
 
-/* Masters must not take the descriptors that a device needs to reopen its port or save its state.
- */
+/* Masters must not take the descriptors that a device needs for its port or its stored state. */
 static bool descriptors_are_short(const struct lobby *lobby)
 {
     struct rlimit limit;

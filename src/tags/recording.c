@@ -111,20 +111,27 @@ static void note_change(struct tag_recording *recording, const struct config_tag
 void tag_recording_back(struct tag_recording *recording, const struct config_tag *tag,
                         const char *device, struct channel_value reading)
 {
-    if (recording->has_backing || reading.quality != QUALITY_GOOD) {
+    bool may_be_backed = channel_has_label(&tag->source) && tag->mode == TAG_VALUE;
+    bool is_known = !may_be_backed || reading.quality == QUALITY_GOOD;
+    enum tag_backing stage = is_known ? TAG_BACKING_TOLD : TAG_BACKING_REVIEWED;
+    if (recording->backing >= stage) {
         return;
     }
-    recording->has_backing = true;
+    recording->backing = stage;
     /* An output's calibration leads the other way, and only a straight one can be turned round. */
     const double *terms = tag->calibration;
     const double inverse[CONFIG_CALIBRATION_TERMS] = {-terms[0] / terms[1], 1 / terms[1]};
     bool is_straight = terms[1] != 0 && terms[2] == 0 && terms[3] == 0;
-    bool is_backed = channel_has_label(&tag->source) && tag->mode == TAG_VALUE &&
-                     (!reading.is_output || is_straight);
+    bool is_backed = may_be_backed && (!reading.is_output || is_straight);
     char channel[CONFIG_MAX_NAME + 1 + CHANNEL_LABEL_SIZE];
     snprintf(channel, sizeof channel, "%s.%s", device, tag->source.label);
-    archive_back_series(recording->archive, recording->series, is_backed ? channel : NULL,
-                        reading.is_output ? inverse : terms);
+    if (is_known) {
+        archive_back_series(recording->archive, recording->series, is_backed ? channel : NULL,
+                            reading.is_output ? inverse : terms);
+    } else {
+        archive_review_series(recording->archive, recording->series, channel, terms,
+                              is_straight ? inverse : terms);
+    }
 }
 
 void tag_recording_feed(struct tag_recording *recording, const struct config_tag *tag,

@@ -14,10 +14,13 @@ struct tag_time {
     usec_t utc;
 };
 
+/* What the history has been told of whose samples fill the tag's gaps. */
+enum tag_backing { TAG_BACKING_UNTOLD, TAG_BACKING_REVIEWED, TAG_BACKING_TOLD };
+
 struct tag_recording {
     struct archive *archive;
     struct archive_series *series; /* NULL if the tag is not recorded */
-    bool has_backing; /* the history has been told whose samples fill its gaps, if any */
+    enum tag_backing backing;
     bool has_record;
     struct archive_reading recorded; /* the last */
 
@@ -32,8 +35,9 @@ struct tag_recording {
     usec_t weight;
 };
 
-/* Lets the samples that a device has kept of the tag's channel fill the tag's gaps. Only the first
- * good reading counts, since that shows whether the channel is an output. */
+/* Lets the samples that a device has kept of the tag's channel fill the tag's gaps. That takes a
+ * good reading, which shows whether the channel is an output. Any other ends the filling from an
+ * earlier source or calibration. */
 void tag_recording_back(struct tag_recording *recording, const struct config_tag *tag,
                         const char *device, struct channel_value reading);
 void tag_recording_feed(struct tag_recording *recording, const struct config_tag *tag,
