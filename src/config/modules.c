@@ -45,13 +45,17 @@ static struct config_rack *find_rack(const struct config *config, const char *na
     return NULL;
 }
 
-static struct suggestion nearest_device(const struct config *config, const char *typed)
+/* NULL if there is none, or if `must_be_close` and none is. */
+static const struct config_device *nearest_device(const struct config *config, const char *typed,
+                                                  bool must_be_close)
 {
     struct suggestion nearest = {.typed = typed};
+    const struct config_device *found = NULL;
     for (size_t i = 0; i < config->device_count; i++) {
         suggestion_consider(&nearest, config->devices[i]->name);
+        found = nearest.name == config->devices[i]->name ? config->devices[i] : found;
     }
-    return nearest;
+    return !must_be_close || suggestion_is_close(&nearest) ? found : NULL;
 }
 
 /* "recoder.P1" has the form of a module and a channel, and yet is a slip in a device's name. */
@@ -59,9 +63,23 @@ static bool is_near_other_device(const struct config *config, const char *text)
 {
     struct excerpt head = config_excerpt(text);
     head.text[strcspn(head.text, ".")] = '\0';
-    const struct suggestion nearest = nearest_device(config, head.text);
-    return strchr(head.text, '_') == NULL && suggestion_is_close(&nearest) &&
-           find_rack(config, nearest.name, strlen(nearest.name)) == NULL;
+    const struct config_device *meant = nearest_device(config, head.text, true);
+    return strchr(head.text, '_') == NULL && meant != NULL &&
+           find_rack(config, meant->name, strlen(meant->name)) == NULL;
+}
+
+static void explain_unknown_rack(const struct config *config, const char *typed,
+                                 struct error *error)
+{
+    const struct config_device *meant = nearest_device(config, typed, false);
+    if (meant == NULL) {
+        error_set(error, "there is no [rack %s]", typed);
+    } else if (strcmp(meant->name, typed) == 0) {
+        error_set(error, "%s has no modules, since it is no rack", typed);
+    } else {
+        error_set(error, "there is no [%s %s]; did you mean \"%s\"?", meant->kind->rule.word, typed,
+                  meant->name);
+    }
 }
 
 struct config_rack *config_take_rack(const struct config *config, const char **text,
@@ -94,14 +112,7 @@ struct config_rack *config_take_rack(const struct config *config, const char **t
         return NULL;
     }
     typed.text[strcspn(typed.text, ".")] = '\0';
-    const char *meant = nearest_device(config, typed.text).name;
-    const struct config_device *device = config_find_device(config, meant, strlen(meant));
-    error_set(error, "there is no [%s %s]", device->kind->rule.word, typed.text);
-    if (strcmp(meant, typed.text) == 0) {
-        error_set(error, "%s has no modules, since it is no rack", meant);
-    } else {
-        error_set(error, "%s; did you mean \"%s\"?", error->text, meant);
-    }
+    explain_unknown_rack(config, typed.text, error);
     return NULL;
 }
 
