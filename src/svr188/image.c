@@ -75,7 +75,7 @@ size_t svr188_listed_count(const struct svr188_image *image)
 
 struct channel svr188_channel_of(const struct svr188_entry *entry)
 {
-    struct channel channel = {.is_output = svr188_is_output(entry), .kind = CHANNEL_REAL};
+    struct channel channel = {.is_output = entry->description.is_output, .kind = CHANNEL_REAL};
     memcpy(channel.label, entry->label.text, sizeof entry->label.text);
     return channel;
 }
